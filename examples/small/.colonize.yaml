@@ -1,0 +1,2 @@
+# This file marks the root. The rest of the config is at its defaults.
+merge: [tags]

@@ -1,0 +1,4 @@
+size = "small"
+tags = {
+  team = "platform"
+}

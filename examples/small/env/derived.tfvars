@@ -1,0 +1,1 @@
+name = "${var.tmpl_name}-${var.environment}-${var.size}"

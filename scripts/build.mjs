@@ -1,0 +1,50 @@
+// Builds dist/: the command, the library with its types, and the JSON Schemas.
+import { execFileSync } from 'node:child_process';
+import { chmodSync, cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { build } from 'esbuild';
+
+process.chdir(join(import.meta.dirname, '..'));
+rmSync('dist', { recursive: true, force: true });
+
+const common = { bundle: true, platform: 'node', target: 'node20.19', mainFields: ['module', 'main'], logLevel: 'warning' };
+
+await build({
+  ...common,
+  entryPoints: ['src/cli/bin.ts'],
+  outfile: 'dist/cli/main.cjs',
+  format: 'cjs',
+  // Large and rarely needed: these stay in node_modules, and only the commands that use them load them.
+  external: ['@cdktf/hcl2json', 'inquirer', 'ajv', 'eta', 'sucrase', 'tar'],
+  supported: { 'dynamic-import': false },
+  define: { 'import.meta.dirname': '__dirname' },
+  banner: { js: '(function (require, __dirname, importModule) {' },
+  footer: { js: '})' },
+  minifyWhitespace: true,
+  lineLimit: 500,
+  legalComments: 'external',
+});
+// The launcher reads the bundle as one byte a character, which is the quickest way.
+const escape = (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+writeFileSync('dist/cli/main.cjs', readFileSync('dist/cli/main.cjs', 'utf8').replace(/[\u0080-\uffff]/g, escape));
+cpSync('scripts/launcher.cjs', 'dist/colonize.cjs');
+chmodSync('dist/colonize.cjs', 0o755);
+
+await build({ ...common, entryPoints: ['src/index.ts'], outfile: 'dist/lib/index.js', format: 'esm', packages: 'external' });
+
+// One real prep, so that the compiled code that the launcher keeps covers the common path.
+const sample = mkdtempSync(join(tmpdir(), 'colonize-build-'));
+try {
+  cpSync('examples/small', sample, { recursive: true, filter: (path) => !/\.colonize\.lock|\.terraform/.test(path) });
+  const env = { ...process.env, COLONIZE_BUILD: '1' };
+  execFileSync(process.execPath, ['dist/colonize.cjs', '-C', sample, 'prep', '-e', 'dev', '--no-get'], { env, stdio: 'pipe' });
+} finally {
+  rmSync(sample, { recursive: true, force: true });
+}
+
+if (!process.argv.includes('--no-types')) {
+  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  execFileSync(process.execPath, [tsc, '-p', 'scripts/tsconfig.types.json'], { stdio: 'inherit' });
+}

@@ -1,0 +1,36 @@
+import { Option, type Command } from 'commander';
+import { renderEdits } from '../../report/edits.js';
+import type { Edited } from '../../scaffold/edits.js';
+import type { Invocation } from '../invocation.js';
+import { collectList, define, withJson } from '../options.js';
+
+export function generateCommand(program: Command, invocation: Invocation): void {
+  const generate = define(program, 'generate', 'add a branch, a leaf or an environment', [
+    'generate branch myapp --leaves database,instances',
+    'generate leaf myapp/cache',
+    'generate environment stage --from dev',
+  ]);
+  const kind = (name: string, description: string, ...examples: string[]): Command =>
+    withJson(define(generate, name, description, examples.map((example) => `generate ${example}`)));
+  const show = (edited: Edited): void => invocation.result(edited, () => renderEdits(edited));
+
+  kind('branch <name>', 'add a branch, with its order file, values files and leaves', 'branch myapp --leaves database,instances')
+    .option('-l, --leaves <names>', 'its leaves in order, joined with commas', collectList)
+    .addOption(new Option('--leafs <names>', 'the same as --leaves').argParser(collectList))
+    .action(async (name: string, { leafs = [], leaves = [] }: { leafs?: string[]; leaves?: string[] }) => {
+      const { generateBranch } = await import('../../scaffold/tree.js');
+      show(generateBranch(invocation.project, invocation.here, name, [...leafs, ...leaves], invocation.problems));
+    });
+
+  kind('leaf <name>', 'add a leaf, and list it in the order file', 'leaf network', 'leaf myapp/cache').action(async (name: string) => {
+    const { generateLeaf } = await import('../../scaffold/tree.js');
+    show(generateLeaf(invocation.project, invocation.here, name, invocation.problems));
+  });
+
+  kind('environment <name>', 'add an environment', 'environment stage', 'environment stage --from dev')
+    .option('--from <environment>', "start from copies of this environment's files, at every level")
+    .action(async (name: string, { from }: { from?: string }) => {
+      const { generateEnvironment } = await import('../../scaffold/environment.js');
+      show(generateEnvironment(invocation.project, invocation.here, name, from, invocation.problems));
+    });
+}

@@ -1,0 +1,59 @@
+import { createInterface } from 'node:readline';
+import { fail } from '../diagnostics/diagnostic.js';
+
+/** A pipe that has said nothing for this long is taken to have no answer. */
+const PIPE_PATIENCE_MS = 2000;
+
+export interface Question {
+  readonly message: string;
+  readonly default?: string;
+  /** What to do instead when nobody can answer. */
+  readonly otherwise: string;
+}
+
+let piped: { lines: string[]; closed: boolean; wake?: () => void } | undefined;
+
+async function pipedLine(): Promise<string | undefined> {
+  if (!piped) {
+    const state: NonNullable<typeof piped> = (piped = { lines: [], closed: false });
+    const reader = createInterface({ input: process.stdin });
+    reader.on('line', (line) => {
+      state.lines.push(line);
+      state.wake?.();
+    });
+    reader.on('close', () => {
+      state.closed = true;
+      state.wake?.();
+    });
+  }
+  const state = piped;
+  if (state.lines.length === 0 && !state.closed) {
+    process.stdin.resume();
+    await new Promise<void>((resolve) => {
+      const timer = setTimeout(resolve, PIPE_PATIENCE_MS);
+      state.wake = () => resolve(clearTimeout(timer));
+    });
+  }
+  // An open pipe must not keep the process alive, nor `yes |` fill its memory.
+  process.stdin.pause();
+  (process.stdin as { unref?: () => void }).unref?.();
+  return state.lines.shift();
+}
+
+/** Asks at the terminal. With no terminal, a piped line is the answer, and no line is a failure. */
+export async function ask(question: Question, interrupt?: AbortSignal): Promise<string> {
+  if (process.stdin.isTTY) {
+    const { default: inquirer } = await import('inquirer');
+    const prompt = inquirer.createPromptModule({ output: process.stderr, ...(interrupt && { signal: interrupt }) });
+    const { answer } = await prompt<{ answer: string }>([{ type: 'input', name: 'answer', message: question.message, default: question.default }]);
+    return answer.trim();
+  }
+  process.stderr.write(`${question.message}${question.default ? ` (${question.default})` : ''}\n`);
+  const line = (await pipedLine()) ?? fail({ message: 'An answer is needed, but there is no terminal to ask at.', fix: question.otherwise });
+  return line.trim() || (question.default ?? '');
+}
+
+/** Ctrl-C at a prompt arrives as an error, not as a signal. */
+export function isPromptInterrupt(error: unknown): boolean {
+  return error instanceof Error && ['ExitPromptError', 'AbortPromptError'].includes(error.name);
+}

@@ -1,0 +1,113 @@
+import { fail, type Problems } from '../diagnostics/diagnostic.js';
+import { placeOf, type Position } from '../diagnostics/source.js';
+import { parseBody } from '../hcl/body.js';
+import { evaluate, type Lookup } from '../hcl/evaluate.js';
+import { printValue, quote } from '../hcl/print.js';
+import { referencesIn, textOf, type Attribute, type Block, type Body } from '../hcl/syntax.js';
+import { entriesOf, stringValue, type Value } from '../hcl/value.js';
+import type { Environment } from '../project/environment-names.js';
+import { backendNaming } from '../project/file-kinds.js';
+import type { Folder } from '../project/folder.js';
+import { layersOf } from '../project/layers.js';
+import type { Project } from '../project/project.js';
+import { blocksOf, type Unit } from './terraform.js';
+
+/** Where a leaf keeps its state in one environment. */
+export interface Backend {
+  /** A backend's type, or `cloud` for a cloud block. */
+  readonly type: string;
+  readonly settings: ReadonlyMap<string, Value>;
+  /** The settings that are written as nested blocks. */
+  readonly blocks: ReadonlySet<string>;
+  /** The block that declares it. Local state that colonize supplies has none. */
+  readonly at?: Position;
+  readonly mode: number;
+}
+
+export function localStateFile(environment: string): string {
+  return `terraform.${environment}.tfstate`;
+}
+
+export function localBackend(path: string | undefined): Backend {
+  return { type: 'local', settings: new Map(path === undefined ? [] : [['path', stringValue(path)]]), blocks: new Set(), mode: 0o777 };
+}
+
+export function backendBlocksIn(terraform: readonly Block[]): Block[] {
+  return terraform.flatMap(({ blocks }) => blocks.filter(({ type }) => type === 'backend' || type === 'cloud'));
+}
+
+function declaredBlock(units: readonly Unit[]): Block | undefined {
+  const { primary, overriding } = blocksOf(units, 'terraform');
+  const [first, second] = backendBlocksIn(primary);
+  if (first && second) {
+    fail({
+      at: second.at,
+      message: `A leaf can have one backend, and ${placeOf(first.at)} already gives this one its own.`,
+      fix: 'Remove one. To replace an inherited backend, put this one in a file named like backend_override.tf.',
+    });
+  }
+  return backendBlocksIn(overriding).at(-1) ?? first;
+}
+
+/** Lays the settings of a backend block or a `.tfbackend` file over a backend. */
+export function withSettings(backend: Backend, body: Body, read: (attribute: Attribute) => Value | undefined): Backend {
+  const settings = new Map(backend.settings);
+  const blocks = new Set(backend.blocks);
+  for (const attribute of body.attributes) {
+    const value = read(attribute);
+    if (value) settings.set(attribute.name, { ...value, at: attribute.at });
+    blocks.delete(attribute.name);
+  }
+  for (const block of body.blocks) {
+    settings.set(block.type, { kind: 'map', entries: withSettings(localBackend(undefined), block, read).settings, at: block.at });
+    blocks.add(block.type);
+  }
+  return { ...backend, settings, blocks };
+}
+
+interface BackendSources {
+  readonly units: readonly Unit[];
+  readonly folders: readonly Folder[];
+  readonly lookup: Lookup;
+}
+
+export function composeBackend(project: Project, environment: Environment, { units, folders, lookup }: BackendSources, problems: Problems): Backend {
+  const block = declaredBlock(units);
+  let backend = localBackend(block ? undefined : localStateFile(environment.name));
+  const winners = new Map<string, Attribute>();
+  const read = (attribute: Attribute): Value | undefined => {
+    const { name, expression, at } = attribute;
+    // A replaced setting is never filled in, so what it refers to need not exist.
+    if (winners.get(name) !== attribute && bodies.some(({ attributes }) => attributes.includes(attribute))) return undefined;
+    const hcl = textOf(at.source, expression);
+    // OpenTofu lets a backend use locals, and the engine is the one to judge that.
+    const forEngine = hcl !== '' && at.source === block?.at.source && referencesIn(expression).some(({ kind }) => kind !== 'variable');
+    return forEngine ? { kind: 'expression', hcl } : problems.attempt(() => evaluate(expression, at.source, lookup));
+  };
+
+  const paths = block?.type === 'cloud' ? [] : layersOf(folders, environment, backendNaming).flatMap((layer) => layer.paths);
+  const bodies: Body[] = [...(block ? [block] : []), ...paths.map((path) => project.parsed(path, parseBody))];
+  for (const { attributes } of bodies) for (const attribute of attributes) winners.set(attribute.name, attribute);
+  for (const body of bodies) backend = withSettings(backend, body, read);
+  const mode = paths.reduce((bits, path) => bits & project.source(path).mode, block?.at.source.mode ?? 0o777);
+
+  if (block) return { ...backend, mode, at: block.at, type: block.type === 'cloud' ? 'cloud' : (block.labels[0] ?? '') };
+  const [name, stray] = [...backend.settings].find(([key]) => key !== 'path' && key !== 'workspace_dir') ?? [];
+  if (stray) {
+    fail({
+      at: stray.at,
+      message: `"${name}" is a backend setting, but a leaf that inherits it has no backend block, so its state would stay local.`,
+      fix: 'Add terraform { backend "TYPE" {} } to a .tf file beside this one, or move this file down to the leaves that have a backend.',
+    });
+  }
+  return { ...backend, mode };
+}
+
+export function printBackend({ type, settings, blocks }: Backend): string {
+  const line = ([name, value]: [string, Value], indent: string): string => `${indent}${name} = ${printValue(value, indent)}\n`;
+  const lines = [...settings].map(([name, value]) => {
+    if (!blocks.has(name)) return line([name, value], '    ');
+    return `    ${name} {\n${entriesOf(value).map((entry) => line(entry, '      ')).join('')}    }\n`;
+  });
+  return `terraform {\n  ${type === 'cloud' ? type : `backend ${quote(type)}`} {\n${lines.join('')}  }\n}\n`;
+}

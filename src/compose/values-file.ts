@@ -1,0 +1,60 @@
+import { fail, Problems } from '../diagnostics/diagnostic.js';
+import { placeOf, type Position, type Source } from '../diagnostics/source.js';
+import { parseBody } from '../hcl/body.js';
+import { evaluate } from '../hcl/evaluate.js';
+import { parseJson } from '../hcl/json.js';
+import { printValue } from '../hcl/print.js';
+import { textOf, type Attribute } from '../hcl/syntax.js';
+import { describeKind, entriesOf, type Value } from '../hcl/value.js';
+import { parseYaml } from '../project/yaml.js';
+import { checkVariableName, type Binding } from './binding.js';
+
+const NO_OVERRIDES: readonly Binding[] = [];
+
+/** The `name = value` lines of a file in tfvars syntax. */
+export function parseAssignments(source: Source): readonly Attribute[] {
+  const { attributes, blocks } = parseBody(source);
+  const problems = new Problems();
+  for (const { type, at } of blocks) {
+    const fix = type === 'variable' ? 'Move it to a .tf file.' : `For a map, write ${type} = { ... }.`;
+    problems.error({ at, message: `A values file cannot hold a "${type}" block.`, fix });
+  }
+  for (const { name, at } of attributes) problems.attempt(() => checkVariableName(name, at));
+  problems.throwIfErrors();
+  return attributes;
+}
+
+export function refuseReference(name: string, at: Position): never {
+  return fail({ at, message: `A plain value cannot use var.${name}.`, fix: 'Move this value to the derived values file (derived.tfvars).' });
+}
+
+function fileBinding(name: string, value: Value, hcl: string, at: Position): Binding {
+  return { name, value, hcl, origin: 'file', at, place: placeOf(at), overrides: NO_OVERRIDES };
+}
+
+function readHcl(source: Source, problems: Problems): Binding[] {
+  const bindings: Binding[] = [];
+  for (const { name, at, expression } of parseAssignments(source)) {
+    const value = problems.attempt(() => evaluate(expression, source, refuseReference));
+    if (value) bindings.push(fileBinding(name, value, textOf(source, expression), at));
+  }
+  return bindings;
+}
+
+function readData(document: Value, problems: Problems): Binding[] {
+  if (document.kind !== 'map' && document.kind !== 'null') {
+    const message = `A values file must map names to values, but this one is ${describeKind(document)}.`;
+    fail({ at: document.at, message, fix: 'Write name: value in YAML, or { "name": value } in JSON.' });
+  }
+  const entries = entriesOf(document).filter(([name]) => name !== '//');
+  for (const [name, { at }] of entries) problems.attempt(() => checkVariableName(name, at));
+  return entries.map(([name, value]) => fileBinding(name, value, printValue(value), value.at!));
+}
+
+export function parseValuesFile(source: Source): Binding[] {
+  const problems = new Problems();
+  const parse = source.path.endsWith('.json') ? parseJson : /\.ya?ml$/.test(source.path) ? parseYaml : undefined;
+  const bindings = !parse ? readHcl(source, problems) : source.text.trim() === '' ? [] : readData(parse(source), problems);
+  problems.throwIfErrors();
+  return bindings;
+}

@@ -1,0 +1,86 @@
+import type { Position } from './source.js';
+
+/** A problem as data. `report/` draws it. */
+export interface Diagnostic {
+  readonly severity: 'error' | 'warning';
+  readonly message: string;
+  readonly fix: string;
+  readonly at?: Position | undefined;
+  /** The file or folder concerned, where no line is. */
+  readonly path?: string | undefined;
+  /** The stable name of a warning. */
+  readonly code?: string;
+}
+
+export type Problem = Omit<Diagnostic, 'severity'>;
+
+/** The one error type: one or more mistakes that the user can mend. */
+export class ColonizeError extends Error {
+  override readonly name = 'ColonizeError';
+
+  constructor(readonly diagnostics: readonly Diagnostic[]) {
+    super(diagnostics.map((diagnostic) => diagnostic.message).join('\n'));
+  }
+}
+
+export function mistake(problem: Problem): ColonizeError {
+  return new ColonizeError([{ severity: 'error', ...problem }]);
+}
+
+export function fail(problem: Problem): never {
+  throw mistake(problem);
+}
+
+/** Collects problems, each once, so that all are reported in one go. */
+export class Problems {
+  private readonly found = new Map<string, Diagnostic>();
+  /** Repeats count too, so that a caller can tell whether its own step went wrong. */
+  errorCount = 0;
+
+  add(diagnostic: Diagnostic): void {
+    if (diagnostic.severity === 'error') this.errorCount++;
+    const { at, path, message } = diagnostic;
+    const key = `${at?.source.path ?? path}:${at?.offset}:${message}`;
+    if (!this.found.has(key)) this.found.set(key, diagnostic);
+  }
+
+  error(problem: Problem): void {
+    this.add({ severity: 'error', ...problem });
+  }
+
+  warn(problem: Problem): void {
+    this.add({ severity: 'warning', ...problem });
+  }
+
+  /** Keeps a user's mistake; anything else is a fault and is thrown on. */
+  absorb(error: unknown): void {
+    if (!(error instanceof ColonizeError)) throw error;
+    for (const diagnostic of error.diagnostics) this.add(diagnostic);
+  }
+
+  attempt<T>(step: () => T): T | undefined {
+    try {
+      return step();
+    } catch (error) {
+      this.absorb(error);
+      return undefined;
+    }
+  }
+
+  async attemptAsync<T>(step: () => Promise<T>): Promise<T | undefined> {
+    try {
+      return await step();
+    } catch (error) {
+      this.absorb(error);
+      return undefined;
+    }
+  }
+
+  get all(): Diagnostic[] {
+    return [...this.found.values()];
+  }
+
+  throwIfErrors(): void {
+    if (this.errorCount > 0) throw new ColonizeError(this.all);
+  }
+}

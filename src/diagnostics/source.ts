@@ -1,0 +1,63 @@
+/** A text file as colonize read it: decoded, with `\n` line ends. */
+export interface Source {
+  /** From the project root, with `/`. */
+  readonly path: string;
+  readonly text: string;
+  /** Permission bits, which cap those of anything generated from it. */
+  readonly mode: number;
+  /** Colonize reads UTF-16, but the engine does not. */
+  readonly utf16?: boolean;
+}
+
+export interface Position {
+  readonly source: Source;
+  readonly offset: number;
+}
+
+const lineStartsOf = new WeakMap<Source, number[]>();
+
+function lineStarts(source: Source): number[] {
+  let starts = lineStartsOf.get(source);
+  if (!starts) {
+    starts = [0];
+    for (let i = source.text.indexOf('\n'); i !== -1; i = source.text.indexOf('\n', i + 1)) starts.push(i + 1);
+    lineStartsOf.set(source, starts);
+  }
+  return starts;
+}
+
+/** Text that comes from no file, such as a command-line argument. */
+export function textSource(path: string, text: string): Source {
+  return { path, text, mode: 0o644 };
+}
+
+export function lineOf({ source, offset }: Position): number {
+  const starts = lineStarts(source);
+  let [low, high] = [0, starts.length - 1];
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if (starts[middle]! <= offset) low = middle;
+    else high = middle - 1;
+  }
+  return low + 1;
+}
+
+export function columnOf(at: Position): number {
+  return at.offset - lineStarts(at.source)[lineOf(at) - 1]! + 1;
+}
+
+export function lineTextOf(at: Position): string {
+  const starts = lineStarts(at.source);
+  const line = lineOf(at);
+  return at.source.text.slice(starts[line - 1], starts[line]).replace(/\n$/, '');
+}
+
+export function positionAt(source: Source, line: number, column = 1): Position {
+  const start = lineStarts(source)[line - 1] ?? source.text.length;
+  return { source, offset: Math.min(start + column - 1, source.text.length) };
+}
+
+/** `path:line`, the short form used in comments and messages. */
+export function placeOf(at: Position): string {
+  return `${at.source.path}:${lineOf(at)}`;
+}

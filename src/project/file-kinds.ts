@@ -1,0 +1,51 @@
+import type { Config } from './config.js';
+import type { Naming } from './layers.js';
+
+export function valuesNaming({ vals_file_env_post_string: ending }: Config): Naming {
+  return (name) => [name + ending, `${name}${ending}.json`, `${name}${ending}.yaml`, `${name}${ending}.yml`];
+}
+
+export function derivedNaming(config: Config): Naming {
+  return (_, isBase) => (isBase ? [config.derived_file] : []);
+}
+
+export function orderNaming({ branch_order_file: file }: Config): Naming {
+  return (name, isBase) => (isBase ? [file, `${file}.${name}`] : [`${file}.${name}`]);
+}
+
+export const backendNaming: Naming = (name) => [`${name}.tfbackend`];
+
+/** The kinds of file in an environments folder that are named after an environment. */
+export function envFileNamings(config: Config): Naming[] {
+  return [valuesNaming(config), backendNaming];
+}
+
+/** The environment that a file in an environments folder is named after. */
+export function environmentOfFile(config: Config, fileName: string): string | undefined {
+  if (fileName === config.derived_file || isTerraformFile(fileName) || templateOf(fileName)) return undefined;
+  const endings = envFileNamings(config).flatMap((naming) => naming('', false));
+  const ending = endings.find((candidate) => fileName.endsWith(candidate));
+  return ending === undefined ? undefined : fileName.slice(0, -ending.length);
+}
+
+export function isTerraformFile(name: string): boolean {
+  return name.endsWith('.tf') || name.endsWith('.tf.json');
+}
+
+export interface TemplateName {
+  /** The Terraform file that it stands for: `creds.tf`. */
+  readonly name: string;
+  /** The environment that selects it, or the base. */
+  readonly suffix: string;
+}
+
+/** Splits `creds.tf.prod`. */
+export function templateOf(fileName: string): TemplateName | undefined {
+  const match = isTerraformFile(fileName) ? null : /^(.+?\.tf(?:\.json)?)\.(.+)$/.exec(fileName);
+  return match ? { name: match[1]!, suffix: match[2]! } : undefined;
+}
+
+/** Endings that editors, merge tools and people give to a file that is set aside. */
+export function isSetAside(suffix: string): boolean {
+  return /(^|\.)(bak|backup|orig|old|rej|swp|tmp|off|disabled|example|sample|tpl|tmpl|tftpl|md|txt)\d*$/.test(suffix);
+}

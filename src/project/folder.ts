@@ -1,0 +1,61 @@
+import { fail } from '../diagnostics/diagnostic.js';
+import type { Entry } from './files.js';
+import { childPath } from './paths.js';
+
+export function failOnCase(path: string, wanted: string): never {
+  return fail({
+    path,
+    message: `${path} differs from "${wanted}" only in letter case, so it would load on one system and not on another.`,
+    fix: `Rename it to "${wanted}".`,
+  });
+}
+
+/** One listing of a folder. Looking names up here, not on the disk, gives the same answer on every system. */
+export class Folder {
+  /** Sorted by name. */
+  readonly entries: readonly Entry[];
+  private readonly byLowerCase = new Map<string, Entry[]>();
+
+  constructor(
+    readonly path: string,
+    entries: Entry[],
+  ) {
+    this.entries = entries.sort((a, b) => (a.name < b.name ? -1 : 1));
+    for (const entry of entries) {
+      const key = entry.name.toLowerCase();
+      const twins = this.byLowerCase.get(key);
+      if (twins) twins.push(entry);
+      else this.byLowerCase.set(key, [entry]);
+    }
+  }
+
+  /** Entries that a system which ignores letter case would take for `name`. */
+  alike(name: string): readonly Entry[] {
+    return this.byLowerCase.get(name.toLowerCase()) ?? [];
+  }
+
+  /** The entry of exactly this name. One that differs only in letter case is an error. */
+  find(name: string): Entry | undefined {
+    const alike = this.alike(name);
+    for (const entry of alike) if (entry.name !== name) failOnCase(childPath(this.path, entry.name), name);
+    return alike[0];
+  }
+
+  /** The path of the file of this name, if there is one. */
+  file(name: string): string | undefined {
+    return this.find(name) && childPath(this.path, name);
+  }
+
+  /** File names, without those that Terraform ignores too: hidden files and editors' leftovers. */
+  get fileNames(): string[] {
+    return this.entries.filter(({ name, isFolder }) => !isFolder && !isIgnoredName(name)).map(({ name }) => name);
+  }
+
+  get folderNames(): string[] {
+    return this.entries.filter(({ name, isFolder }) => isFolder && !isIgnoredName(name)).map(({ name }) => name);
+  }
+}
+
+export function isIgnoredName(name: string): boolean {
+  return name.startsWith('.') || name.startsWith('#') || name.endsWith('~');
+}

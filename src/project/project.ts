@@ -1,0 +1,93 @@
+import { ColonizeError, fail, type Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Source } from '../diagnostics/source.js';
+import type { Value } from '../hcl/value.js';
+import { CONFIG_NAMES, readConfig, type Config, type LoadedConfig } from './config.js';
+import { DiskFiles, type Files } from './files.js';
+import { Folder } from './folder.js';
+import { baseName, childPath, parentPath, ROOT } from './paths.js';
+import { decode } from './text.js';
+
+/** One consistent view of a project's files. Each is listed, read and parsed at most once. */
+export class Project {
+  readonly config: Config;
+  readonly configDocument: Value;
+  readonly warnings: readonly Diagnostic[];
+  private readonly loaded: LoadedConfig;
+  private readonly memos = new Map<unknown, Map<string, unknown>>();
+
+  constructor(
+    readonly root: string,
+    readonly files: Files = new DiskFiles(root),
+    loaded?: LoadedConfig,
+  ) {
+    this.loaded = loaded ?? readConfig(this.source(this.configPath()));
+    ({ config: this.config, document: this.configDocument, warnings: this.warnings } = this.loaded);
+  }
+
+  private configPath(): string {
+    const [path, second] = CONFIG_NAMES.flatMap((name) => this.folder(ROOT).file(name) ?? []);
+    if (second) fail({ path: second, message: `Both ${path} and ${second} exist.`, fix: 'Keep one of them.' });
+    return path ?? fail({ message: `There is no ${CONFIG_NAMES[0]} in ${this.root}.`, fix: 'Run "colonize init".' });
+  }
+
+  /** The same project and config, with everything else read anew. */
+  refreshed(): Project {
+    return new Project(this.root, this.files, this.loaded);
+  }
+
+  /** Computes once for each topic and key. A user's mistake is remembered like a result. */
+  memo<T>(topic: unknown, key: string, compute: () => T): T {
+    let results = this.memos.get(topic);
+    if (!results) this.memos.set(topic, (results = new Map()));
+    let result = results.get(key);
+    if (result === undefined && !results.has(key)) {
+      try {
+        result = compute();
+      } catch (error) {
+        if (!(error instanceof ColonizeError)) throw error;
+        result = error;
+      }
+      results.set(key, result);
+    }
+    if (result instanceof ColonizeError) throw result;
+    return result as T;
+  }
+
+  /** A folder that does not exist is empty. */
+  folder(path: string): Folder {
+    return this.memo(Folder, path, () => new Folder(path, this.files.list(path) ?? []));
+  }
+
+  /** The environments folder of one level of the tree. */
+  envFolder(level: string): Folder | undefined {
+    return this.memo('env', level, () => {
+      let folder = this.folder(level);
+      for (const name of this.config.environments_dir.split('/').filter((part) => part !== '' && part !== '.')) {
+        const entry = folder.find(name);
+        const path = childPath(folder.path, name);
+        if (entry?.isLink && !entry.isFolder) fail({ path, message: `The link ${path} does not lead to a folder.`, fix: 'Restore its target.' });
+        if (!entry?.isFolder) return undefined;
+        folder = this.folder(path);
+      }
+      return folder;
+    });
+  }
+
+  source(path: string): Source {
+    return this.memo(decode, path, () => decode(path, this.files.read(path)));
+  }
+
+  parsed<T>(path: string, parse: (source: Source) => T): T {
+    return this.memo(parse, path, () => parse(this.source(path)));
+  }
+
+  /** Where a folder really is. Two paths that links lead to one folder get the same answer. */
+  realPath(path: string): string {
+    if (path === ROOT) return path;
+    return this.memo('real', path, () => {
+      const [parent, name] = [parentPath(path), baseName(path)];
+      const isLink = name === '..' || this.folder(parent).alike(name).some((entry) => entry.isLink);
+      return isLink ? this.files.realPath(path) : childPath(this.realPath(parent), name);
+    });
+  }
+}

@@ -1,0 +1,40 @@
+import { isUtf8 } from 'node:buffer';
+import { fail } from '../diagnostics/diagnostic.js';
+import { textSource, type Source } from '../diagnostics/source.js';
+import type { Content } from './files.js';
+
+const SAVE_AS_UTF8 = 'Save it as UTF-8.';
+
+/** Turns a file as people save it into clean text: no byte-order mark, `\n` line ends, and one at the end. */
+export function decode(path: string, { bytes, mode }: Content): Source {
+  let text = decodeBytes(path, bytes);
+  if (text.charCodeAt(0) === 0xfeff) text = text.replace(/^\ufeff+/, '');
+  if (text.includes('\r')) text = text.includes('\n') ? text.replace(/\r+\n/g, '\n').replace(/\r$/, '\n') : text.replaceAll('\r', '\n');
+  return { path, mode, utf16: isUtf16(bytes), text: text === '' || text.endsWith('\n') ? text : `${text}\n` };
+}
+
+function isUtf16(bytes: Buffer): boolean {
+  return (bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] === 0xfe && bytes[1] === 0xff);
+}
+
+function decodeBytes(path: string, bytes: Buffer): string {
+  const refuse = (encoding: string): never => fail({ path, message: `The encoding of ${path} is ${encoding}.`, fix: SAVE_AS_UTF8 });
+  if (bytes.length >= 4 && [0xfffe0000, 0x0000feff].includes(bytes.readUInt32BE(0))) refuse('UTF-32');
+  if (isUtf16(bytes)) {
+    try {
+      return new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-16be', { fatal: true }).decode(bytes);
+    } catch {
+      refuse('UTF-16 mixed with another, or damaged');
+    }
+  }
+  const text = bytes.toString();
+  if (text.includes('\0')) refuse('not UTF-8: it holds zero bytes, as UTF-16 without a byte-order mark does');
+  if (text.includes('\ufffd') && !isUtf8(bytes)) {
+    fail({
+      at: { source: textSource(path, text), offset: text.indexOf('\ufffd') },
+      message: `The encoding of ${path} is not UTF-8. It looks like a legacy code page, such as Windows-1252 or Latin-1.`,
+      fix: SAVE_AS_UTF8,
+    });
+  }
+  return text;
+}

@@ -1,0 +1,116 @@
+import { isAbsolute } from 'node:path';
+import { fail, type Problems } from '../diagnostics/diagnostic.js';
+import { placeOf, type Position } from '../diagnostics/source.js';
+import { inWords } from '../diagnostics/suggest.js';
+import type { Environment } from './environment-names.js';
+import { isTerraformFile, templateOf } from './file-kinds.js';
+import { configuredNames, BACKEND_FILE } from './generated-names.js';
+import { MAX_TREE_DEPTH, orderFileFor, orderFilesOf, parseOrderFile, requireFolder, type OrderEntry } from './order-file.js';
+import { childPath, describeFolder, isWithin, levelsOf, parentPath, ROOT } from './paths.js';
+import type { Project } from './project.js';
+
+export interface TreeNode {
+  readonly path: string;
+  /** A branch's entries in build order. A leaf has none. */
+  readonly entries?: readonly TreeNode[];
+  /** The line that lists it. */
+  readonly at?: Position | undefined;
+}
+
+export function nodesOf(node: TreeNode, found: TreeNode[] = []): TreeNode[] {
+  found.push(node);
+  for (const entry of node.entries ?? []) nodesOf(entry, found);
+  return found;
+}
+
+export function leavesOf(node: TreeNode): string[] {
+  return nodesOf(node).flatMap(({ path, entries }) => (entries ? [] : path));
+}
+
+export function isBranch(project: Project, path: string): boolean {
+  return orderFilesOf(project, path).length > 0;
+}
+
+/** Walks down from a folder, depth first. With no environment it gathers what any environment lists. */
+export function walkTree(project: Project, start: string, environment: Environment | undefined, problems: Problems): TreeNode {
+  const listed = new Map<string, Position | undefined>();
+  const open: string[] = [];
+
+  function visit(path: string, at?: Position): TreeNode {
+    const real = project.realPath(path);
+    listed.set(real, at);
+    if (!isBranch(project, path)) {
+      refuseBareParent(project, path, at);
+      return { path, at };
+    }
+    const files = environment ? [orderFileFor(project, path, environment) ?? []].flat() : orderFilesOf(project, path);
+    open.push(real);
+    const entries = files
+      .flatMap((file) => problems.attempt(() => project.parsed(file, parseOrderFile)) ?? [])
+      .flatMap((entry) => problems.attempt(() => visitEntry(path, entry)) ?? []);
+    open.pop();
+    return { path, at, entries };
+  }
+
+  function visitEntry(branch: string, { path, written, at }: OrderEntry): TreeNode | undefined {
+    if (isAbsolute(written)) {
+      fail({ at, message: `"${written}" is an absolute path, which leads out of the project.`, fix: 'Write it relative to this branch.' });
+    }
+    requireFolder(project, path, written, at);
+    const real = project.realPath(path);
+    if (open.includes(real) || isWithin(branch, path)) {
+      fail({ at, message: `"${written}" leads back to ${describeFolder(real)}, which makes a loop.`, fix: 'Remove this line.' });
+    }
+    if (open.length > MAX_TREE_DEPTH) fail({ at, message: `Branches nest more than ${MAX_TREE_DEPTH} levels deep here.`, fix: 'Make the tree flatter.' });
+    if (listed.has(real)) {
+      if (!environment) return undefined;
+      fail({ at, message: `"${written}" is listed twice: it is already at ${placeOf(listed.get(real)!)}.`, fix: 'Remove one of the lines.' });
+    }
+    refuseEnvFolder(project, path, at);
+    return visit(path, at);
+  }
+
+  return visit(start);
+}
+
+export function refuseEnvFolder(project: Project, path: string, at?: Position): void {
+  for (const level of levelsOf(parentPath(path))) {
+    const env = project.envFolder(level)?.path;
+    if (env !== undefined && isWithin(path, env)) {
+      fail({ at, message: `${env} holds values to inherit; it is neither a leaf nor a branch.`, fix: `Use ${describeFolder(level)} instead.` });
+    }
+  }
+}
+
+export function holdsTerraform(project: Project, path: string): boolean {
+  const generated = [...configuredNames(project.config), BACKEND_FILE];
+  return project.folder(path).fileNames.some((name) => (isTerraformFile(name) || templateOf(name)) && !generated.includes(name));
+}
+
+/** Sub-folders that could be part of the tree. */
+export function subFolders(project: Project, path: string): string[] {
+  const env = project.envFolder(path)?.path ?? '';
+  const names = project.folder(path).folderNames.filter((name) => name !== 'node_modules' && name !== 'terraform.tfstate.d');
+  return names.map((name) => childPath(path, name)).filter((child) => !isWithin(env, child));
+}
+
+function leadsToTerraform(project: Project, path: string, depth: number): boolean {
+  if (holdsTerraform(project, path) || isBranch(project, path)) return true;
+  return depth > 0 && subFolders(project, path).some((child) => leadsToTerraform(project, child, depth - 1));
+}
+
+/** A folder with nothing but sub-folders of Terraform is a branch that lacks its order file. */
+function refuseBareParent(project: Project, path: string, at?: Position): void {
+  if (holdsTerraform(project, path)) return;
+  // A leaf that inherits all its Terraform may still keep modules of its own.
+  const candidates = subFolders(project, path).filter((child) => path === ROOT || child !== childPath(path, 'modules'));
+  const inside = candidates.filter((child) => leadsToTerraform(project, child, 3));
+  if (inside.length === 0) return;
+  const file = childPath(path, project.config.branch_order_file);
+  fail({
+    at,
+    path,
+    message: `There is no Terraform in ${describeFolder(path)} itself, only in sub-folders (${inWords(inside)}), and no ${project.config.branch_order_file}.`,
+    fix: `Create ${file} and list the sub-folders in it, one a line. If it is a leaf, give it a main.tf.`,
+  });
+}

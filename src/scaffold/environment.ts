@@ -1,0 +1,71 @@
+import { fail, type Problems } from '../diagnostics/diagnostic.js';
+import type { Config } from '../project/config.js';
+import { lineage, nameProblem } from '../project/environment-names.js';
+import { allLevels, environmentNames, resolveEnvironment } from '../project/environments.js';
+import { envFileNamings, orderNaming, templateOf, valuesNaming } from '../project/file-kinds.js';
+import type { Folder } from '../project/folder.js';
+import type { Naming } from '../project/layers.js';
+import { childPath, resolvePath, ROOT } from '../project/paths.js';
+import type { Project } from '../project/project.js';
+import { applyEdits, type Edit, type Edited } from './edits.js';
+import { shippedText } from './shipped.js';
+
+export function checkEnvironmentName(config: Config, name: string): void {
+  const problem = nameProblem(config, name);
+  if (problem) fail({ message: `"${name}" cannot be an environment: ${problem}.`, fix: 'Choose another name.' });
+}
+
+export function envPath(config: Config, level: string): string {
+  return resolvePath(level, config.environments_dir);
+}
+
+export function valuesFile(config: Config, level: string, environment: string): Edit {
+  const path = childPath(envPath(config, level), environment + config.vals_file_env_post_string);
+  return { kind: 'create', path, content: shippedText('environment/values.tfvars', { environment }) };
+}
+
+/** Each file of one environment in a folder, with the name it would have for another. */
+function counterparts(folder: Folder, namings: readonly Naming[], from: string, to: string): [string, string][] {
+  const byNaming = namings.flatMap((naming) => naming(from, false).map((name, index): [string, string] => [name, naming(to, false)[index]!]));
+  const templates = folder.fileNames.flatMap((fileName): [string, string][] => {
+    const template = templateOf(fileName);
+    return template?.suffix === from ? [[fileName, `${template.name}.${to}`]] : [];
+  });
+  return [...byNaming.filter(([name]) => folder.find(name)), ...templates];
+}
+
+function copies(project: Project, here: string, from: string, to: string): Edit[] {
+  const { config } = project;
+  const copy = (folder: Folder | undefined, namings: readonly Naming[]): Edit[] =>
+    (folder ? counterparts(folder, namings, from, to) : []).map(([original, name]) => {
+      const { bytes, mode } = project.files.read(childPath(folder!.path, original));
+      return { kind: 'create', path: childPath(folder!.path, name), content: bytes, mode };
+    });
+  const edits = allLevels(project, [here]).flatMap((level) => [
+    ...copy(project.envFolder(level), envFileNamings(config)),
+    ...copy(project.folder(level), [orderNaming(config)]),
+  ]);
+  // Levels may share one environments folder through a link.
+  return [...new Map(edits.map((edit) => [project.realPath(edit.path), edit])).values()];
+}
+
+export function generateEnvironment(project: Project, here: string, name: string, from: string | undefined, problems: Problems): Edited {
+  const { config } = project;
+  checkEnvironmentName(config, name);
+  const twin = environmentNames(project, [here]).find((other) => other.toLowerCase() === name.toLowerCase());
+  if (twin !== undefined && (twin !== name || !Object.hasOwn(config.environments, name))) {
+    fail({ message: `The environment "${twin}" already exists.`, fix: 'Choose another name; nothing is overwritten.' });
+  }
+  const edits = from === undefined ? [] : copies(project, here, resolveEnvironment(project, from, [here]).name, name);
+  const rootFiles = valuesNaming(config)(name, false).map((file) => childPath(envPath(config, ROOT), file));
+  if (!edits.some(({ path }) => rootFiles.includes(path))) edits.unshift(valuesFile(config, ROOT, name));
+
+  const parent = from === undefined ? undefined : lineage(config, from)[1];
+  if (parent !== undefined && !lineage(config, name).includes(parent)) {
+    problems.warn({ message: `${from} extends ${parent}, but ${name} does not.`, fix: `To match, add "${name}: {extends: ${parent}}" under environments in .colonize.yaml.` });
+  }
+  for (const { path } of edits.filter((edit) => edit.path.endsWith('.tfbackend'))) {
+    problems.warn({ path, message: `${path} is a copy, so it may point at the state of ${from}.`, fix: `Give ${name} a state location of its own before you run anything.` });
+  }
+  return applyEdits(project.root, edits);
+}

@@ -1,0 +1,67 @@
+import { stringify } from 'yaml';
+import { fail } from '../diagnostics/diagnostic.js';
+import { textSource } from '../diagnostics/source.js';
+import { CONFIG_NAMES, defaultConfig, LAYOUT_KEYS, readConfig, type Config } from '../project/config.js';
+import { DiskFiles } from '../project/files.js';
+import { configuredNames } from '../project/generated-names.js';
+import { ROOT } from '../project/paths.js';
+import { Project } from '../project/project.js';
+import { findRoot } from '../project/root.js';
+import { holdsTerraform, isBranch, subFolders } from '../project/tree.js';
+import { append, applyEdits, exists, type Edit, type Edited } from './edits.js';
+import { checkEnvironmentName, envPath, valuesFile } from './environment.js';
+import { shippedText } from './shipped.js';
+
+export type LayoutKey = keyof typeof LAYOUT_KEYS;
+export type Layout = Record<LayoutKey, string>;
+
+export function defaultLayout(): Layout {
+  const config = defaultConfig();
+  return Object.fromEntries((Object.keys(LAYOUT_KEYS) as LayoutKey[]).map((key) => [key, config[key]])) as Layout;
+}
+
+export function refuseInsideProject(folder: string): void {
+  const place = findRoot(folder);
+  if (place) {
+    fail({ message: `This folder is already part of the project at ${place.root}.`, fix: 'Add to it with "colonize generate", or run init outside it.' });
+  }
+}
+
+export function configText(layout: Layout): string {
+  return shippedText('init/colonize.yaml', { keys: stringify(layout, { lineWidth: 0 }).trimEnd() });
+}
+
+function ignoreEdits(project: Project): Edit[] {
+  const names = configuredNames(project.config).filter((name) => !name.startsWith('_combined'));
+  const generated = names.map((name) => name.replace(/[*?[\\#! ]/g, '\\$&')).join('\n');
+  const text = shippedText('init/gitignore', { generated }).replace(/\n\n+/g, '\n');
+  if (!exists(project.root, '.gitignore')) return [{ kind: 'create', path: '.gitignore', content: text }];
+  const present = new Set(project.files.read('.gitignore').bytes.toString().split(/\r?\n/));
+  const missing = text.split('\n').filter((line) => line !== '' && !present.has(line));
+  return missing.some((line) => !line.startsWith('#')) ? [append('.gitignore', `${missing.join('\n')}\n`)] : [];
+}
+
+function orderEdits(project: Project, config: Config): Edit[] {
+  // An order file would turn a folder of Terraform into a branch, and hide that Terraform.
+  if (holdsTerraform(project, ROOT)) return [];
+  const found = subFolders(project, ROOT).filter((path) => holdsTerraform(project, path) || isBranch(project, path));
+  const content = shippedText('branch/build_order.txt') + found.map((path) => `# ${path}\n`).join('');
+  return [{ kind: 'create', path: config.branch_order_file, content }];
+}
+
+export function initProject(folder: string, layout: Layout, environments: readonly string[]): Edited & { kept: string[] } {
+  const content = configText(layout);
+  const project = new Project(folder, new DiskFiles(folder), readConfig(textSource(CONFIG_NAMES[0], content)));
+  const { config } = project;
+  for (const name of environments) checkEnvironmentName(config, name);
+  const wanted: Edit[] = [
+    { kind: 'folder', path: envPath(config, ROOT) },
+    ...[...new Set(environments)].map((name) => valuesFile(config, ROOT, name)),
+    ...orderEdits(project, config),
+    ...ignoreEdits(project),
+    { kind: 'create', path: CONFIG_NAMES[0], content },
+  ];
+  const kept = wanted.filter(({ kind, path }) => kind === 'create' && exists(folder, path));
+  const edits = wanted.filter((edit) => !kept.includes(edit));
+  return { ...applyEdits(folder, edits), kept: kept.map(({ path }) => path) };
+}

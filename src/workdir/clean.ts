@@ -1,0 +1,54 @@
+import { readdirSync, rmdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { fail } from '../diagnostics/diagnostic.js';
+import { systemProblem } from '../diagnostics/system.js';
+import { LATEST_PLAN_FILE } from '../project/generated-names.js';
+import { childPath, onDisk } from '../project/paths.js';
+import type { Project } from '../project/project.js';
+import { readIfPresent, removeIfPresent, TEMPORARY_PREFIX } from './disk.js';
+import { surveyLeaf } from './generated.js';
+import { DATA_FOLDER, fileHoldsState, isStateName } from './state-files.js';
+
+export interface Cleaned {
+  readonly path: string;
+  readonly removed: readonly string[];
+  /** State that was found among what would be removed. */
+  readonly kept: readonly string[];
+}
+
+const DOWNLOADS = ['providers', 'plugins', 'modules'].map((name) => `${DATA_FOLDER}/${name}`);
+
+/** A backend's path may point into `.terraform`, under any name. */
+function isState(file: string, name: string): boolean {
+  return (isStateName(name) || /^\s*\{[^{]*"lineage":/.test(readIfPresent(file) ?? '')) && fileHoldsState(file);
+}
+
+function removeAllButState(folder: string, path: string): string[] {
+  const kept = readdirSync(join(folder, path), { withFileTypes: true }).flatMap((entry) => {
+    const inner = `${path}/${entry.name}`;
+    if (entry.isDirectory() && !DOWNLOADS.includes(inner)) return removeAllButState(folder, inner);
+    if (entry.isFile() && isState(join(folder, inner), entry.name)) return inner;
+    rmSync(join(folder, inner), { recursive: true, force: true });
+    return [];
+  });
+  if (kept.length === 0) rmdirSync(join(folder, path));
+  return kept;
+}
+
+/** Removes generated files, saved plans and `.terraform` from a leaf, and never any state. */
+export function cleanLeaf(project: Project, leaf: string): Cleaned {
+  const folder = onDisk(project.root, leaf);
+  const { entries, generated } = surveyLeaf(project, leaf);
+  const isOurs = (name: string): boolean => generated.has(name) || name === LATEST_PLAN_FILE || name.startsWith(TEMPORARY_PREFIX);
+  const doomed = entries.filter((entry) => entry.name === DATA_FOLDER || (isOurs(entry.name) && !entry.isDirectory()));
+  const kept: string[] = [];
+  try {
+    for (const entry of doomed) {
+      if (entry.isDirectory()) kept.push(...removeAllButState(folder, entry.name));
+      else removeIfPresent(join(folder, entry.name));
+    }
+  } catch (error) {
+    fail(systemProblem(error, 'remove files in', leaf));
+  }
+  return { path: leaf, removed: doomed.map(({ name }) => name).sort(), kept: kept.map((path) => childPath(leaf, path)) };
+}

@@ -1,0 +1,1 @@
+# Values for {{environment}}. Every leaf below inherits them; a nearer folder wins.

@@ -1,0 +1,2 @@
+# This file marks the root of a colonize project. Every key is optional.
+{{keys}}
