@@ -9,7 +9,13 @@ import { build } from 'esbuild';
 process.chdir(join(import.meta.dirname, '..'));
 rmSync('dist', { recursive: true, force: true });
 
-const common = { bundle: true, platform: 'node', target: 'node20.19', mainFields: ['module', 'main'], logLevel: 'warning' };
+const common = {
+  bundle: true,
+  platform: 'node',
+  target: 'node20.19',
+  mainFields: ['module', 'main'],
+  logLevel: 'warning',
+};
 
 await build({
   ...common,
@@ -32,14 +38,23 @@ writeFileSync('dist/cli/main.cjs', readFileSync('dist/cli/main.cjs', 'utf8').rep
 cpSync('scripts/launcher.cjs', 'dist/colonize.cjs');
 chmodSync('dist/colonize.cjs', 0o755);
 
-await build({ ...common, entryPoints: ['src/index.ts'], outfile: 'dist/lib/index.js', format: 'esm', packages: 'external' });
+await build({
+  ...common,
+  entryPoints: ['src/index.ts'],
+  outfile: 'dist/lib/index.js',
+  format: 'esm',
+  packages: 'external',
+});
 
 // One real prep, so that the compiled code that the launcher keeps covers the common path.
 const sample = mkdtempSync(join(tmpdir(), 'colonize-build-'));
 try {
   cpSync('examples/small', sample, { recursive: true, filter: (path) => !/\.colonize\.lock|\.terraform/.test(path) });
   const env = { ...process.env, COLONIZE_BUILD: '1' };
-  execFileSync(process.execPath, ['dist/colonize.cjs', '-C', sample, 'prep', '-e', 'dev', '--no-get'], { env, stdio: 'pipe' });
+  execFileSync(process.execPath, ['dist/colonize.cjs', '-C', sample, 'prep', '-e', 'dev', '--no-get'], {
+    env,
+    stdio: 'pipe',
+  });
 } finally {
   rmSync(sample, { recursive: true, force: true });
 }

@@ -37,7 +37,9 @@ export function openProject(folder = '.'): Project {
 /** The leaves of an environment in build order, or with none given, those of any environment. */
 export function listLeaves({ root }: Project, environment?: string): string[] {
   const [tree, problems] = [new Tree(root), new Problems()];
-  const leaves = leavesOf(treeAt(tree, ROOT, environment === undefined ? undefined : resolveEnvironment(tree, environment), problems));
+  const leaves = leavesOf(
+    treeAt(tree, ROOT, environment === undefined ? undefined : resolveEnvironment(tree, environment), problems),
+  );
   problems.throwIfErrors();
   return leaves;
 }
@@ -51,7 +53,8 @@ export async function composeLeaf({ root }: Project, path: string, environment: 
   const leaf = await compose(tree, node.path, chosen, {}, problems);
   problems.throwIfErrors();
   const values = sortedBindings(leaf!.values).map(
-    ({ name, value, at }) => [name, { value: toPlain(value), file: at?.source.path ?? null, line: at ? lineOf(at) : null }] as const,
+    ({ name, value, at }) =>
+      [name, { value: toPlain(value), file: at?.source.path ?? null, line: at ? lineOf(at) : null }] as const,
   );
   const files = generatedFiles(tree.config, leaf!).map(({ name, text }) => [name, text] as const);
   return { path: node.path, environment, values: Object.fromEntries(values), files: Object.fromEntries(files) };

@@ -79,8 +79,14 @@ export class Invocation {
   environment(near: readonly string[] = [this.here], name = this.environmentName): Environment {
     if (name !== undefined) return resolveEnvironment(this.project, name, near);
     const known = environmentNames(this.project, near);
-    const has = known.length > 0 ? `This project has ${inWords(known, 20)}.` : 'Create the first with "colonize generate environment dev".';
-    return fail({ message: 'No environment was given.', fix: `Add --environment NAME (-e), or set COLONIZE_ENVIRONMENT. ${has}` });
+    const has =
+      known.length > 0
+        ? `This project has ${inWords(known, 20)}.`
+        : 'Create the first with "colonize generate environment dev".';
+    return fail({
+      message: 'No environment was given.',
+      fix: `Add --environment NAME (-e), or set COLONIZE_ENVIRONMENT. ${has}`,
+    });
   }
 
   get outStyle(): Style {
@@ -117,6 +123,7 @@ export class Invocation {
   /** Ends a command that a mistake has stopped. */
   showFailure(): void {
     this.showProblems();
-    if (this.json && !this.printedJson) this.result({ command: this.command, diagnostics: this.problems.all.map(diagnosticData) }, () => '');
+    if (this.json && !this.printedJson)
+      this.result({ command: this.command, diagnostics: this.problems.all.map(diagnosticData) }, () => '');
   }
 }

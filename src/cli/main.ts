@@ -50,7 +50,8 @@ export async function main(argv: readonly string[]): Promise<void> {
 
 async function exitCodeFor(error: unknown, invocation: Invocation): Promise<number> {
   if (error instanceof CommanderError) return error.exitCode;
-  if (isSystemError(error)) invocation.problems.error(systemProblem(error, error.syscall ?? 'use', error.path ?? 'a file'));
+  if (isSystemError(error))
+    invocation.problems.error(systemProblem(error, error.syscall ?? 'use', error.path ?? 'a file'));
   else if (error instanceof ColonizeError) invocation.problems.absorb(error);
   else if ((await import('./prompt.js')).isPromptInterrupt(error)) return 130;
   else throw error;

@@ -6,7 +6,13 @@ export function collect(value: string, earlier: string[] = []): string[] {
 
 /** A repeatable option whose values may also be joined with commas. */
 export function collectList(value: string, earlier: string[] = []): string[] {
-  return [...earlier, ...value.split(',').map((item) => item.trim()).filter(Boolean)];
+  return [
+    ...earlier,
+    ...value
+      .split(',')
+      .map((item) => item.trim())
+      .filter(Boolean),
+  ];
 }
 
 /** A command whose help ends with examples. */

@@ -11,11 +11,17 @@ export interface Question {
   readonly otherwise: string;
 }
 
-let piped: { lines: string[]; closed: boolean; wake?: () => void } | undefined;
+interface Pipe {
+  lines: string[];
+  closed: boolean;
+  wake?: () => void;
+}
+
+let piped: Pipe | undefined;
 
 async function pipedLine(): Promise<string | undefined> {
   if (!piped) {
-    const state: NonNullable<typeof piped> = (piped = { lines: [], closed: false });
+    const state: Pipe = (piped = { lines: [], closed: false });
     const reader = createInterface({ input: process.stdin });
     reader.on('line', (line) => {
       state.lines.push(line);
@@ -45,11 +51,15 @@ export async function ask(question: Question, interrupt?: AbortSignal): Promise<
   if (process.stdin.isTTY) {
     const { default: inquirer } = await import('inquirer');
     const prompt = inquirer.createPromptModule({ output: process.stderr, ...(interrupt && { signal: interrupt }) });
-    const { answer } = await prompt<{ answer: string }>([{ type: 'input', name: 'answer', message: question.message, default: question.default }]);
+    const { answer } = await prompt<{ answer: string }>([
+      { type: 'input', name: 'answer', message: question.message, default: question.default },
+    ]);
     return answer.trim();
   }
   process.stderr.write(`${question.message}${question.default ? ` (${question.default})` : ''}\n`);
-  const line = (await pipedLine()) ?? fail({ message: 'An answer is needed, but there is no terminal to ask at.', fix: question.otherwise });
+  const line =
+    (await pipedLine()) ??
+    fail({ message: 'An answer is needed, but there is no terminal to ask at.', fix: question.otherwise });
   return line.trim() || (question.default ?? '');
 }
 

@@ -29,7 +29,12 @@ export function localStateFile(environment: string): string {
 }
 
 export function localBackend(path: string | undefined): Backend {
-  return { type: 'local', settings: new Map(path === undefined ? [] : [['path', stringValue(path)]]), blocks: new Set(), mode: 0o777 };
+  return {
+    type: 'local',
+    settings: new Map(path === undefined ? [] : [['path', stringValue(path)]]),
+    blocks: new Set(),
+    mode: 0o777,
+  };
 }
 
 export function backendBlocksIn(terraform: readonly Block[]): Block[] {
@@ -59,7 +64,11 @@ export function withSettings(backend: Backend, body: Body, read: (attribute: Att
     blocks.delete(attribute.name);
   }
   for (const block of body.blocks) {
-    settings.set(block.type, { kind: 'map', entries: withSettings(localBackend(undefined), block, read).settings, at: block.at });
+    settings.set(block.type, {
+      kind: 'map',
+      entries: withSettings(localBackend(undefined), block, read).settings,
+      at: block.at,
+    });
     blocks.add(block.type);
   }
   return { ...backend, settings, blocks };
@@ -71,27 +80,36 @@ interface BackendSources {
   readonly lookup: Lookup;
 }
 
-export function composeBackend(project: Project, environment: Environment, { units, folders, lookup }: BackendSources, problems: Problems): Backend {
+export function composeBackend(
+  project: Project,
+  environment: Environment,
+  { units, folders, lookup }: BackendSources,
+  problems: Problems,
+): Backend {
   const block = declaredBlock(units);
   let backend = localBackend(block ? undefined : localStateFile(environment.name));
   const winners = new Map<string, Attribute>();
   const read = (attribute: Attribute): Value | undefined => {
     const { name, expression, at } = attribute;
     // A replaced setting is never filled in, so what it refers to need not exist.
-    if (winners.get(name) !== attribute && bodies.some(({ attributes }) => attributes.includes(attribute))) return undefined;
+    if (winners.get(name) !== attribute && bodies.some(({ attributes }) => attributes.includes(attribute)))
+      return undefined;
     const hcl = textOf(at.source, expression);
     // OpenTofu lets a backend use locals, and the engine is the one to judge that.
-    const forEngine = hcl !== '' && at.source === block?.at.source && referencesIn(expression).some(({ kind }) => kind !== 'variable');
+    const forEngine =
+      hcl !== '' && at.source === block?.at.source && referencesIn(expression).some(({ kind }) => kind !== 'variable');
     return forEngine ? { kind: 'expression', hcl } : problems.attempt(() => evaluate(expression, at.source, lookup));
   };
 
-  const paths = block?.type === 'cloud' ? [] : layersOf(folders, environment, backendNaming).flatMap((layer) => layer.paths);
+  const paths =
+    block?.type === 'cloud' ? [] : layersOf(folders, environment, backendNaming).flatMap((layer) => layer.paths);
   const bodies: Body[] = [...(block ? [block] : []), ...paths.map((path) => project.parsed(path, parseBody))];
   for (const { attributes } of bodies) for (const attribute of attributes) winners.set(attribute.name, attribute);
   for (const body of bodies) backend = withSettings(backend, body, read);
   const mode = paths.reduce((bits, path) => bits & project.source(path).mode, block?.at.source.mode ?? 0o777);
 
-  if (block) return { ...backend, mode, at: block.at, type: block.type === 'cloud' ? 'cloud' : (block.labels[0] ?? '') };
+  if (block)
+    return { ...backend, mode, at: block.at, type: block.type === 'cloud' ? 'cloud' : (block.labels[0] ?? '') };
   const [name, stray] = [...backend.settings].find(([key]) => key !== 'path' && key !== 'workspace_dir') ?? [];
   if (stray) {
     fail({
@@ -104,10 +122,13 @@ export function composeBackend(project: Project, environment: Environment, { uni
 }
 
 export function printBackend({ type, settings, blocks }: Backend): string {
-  const line = ([name, value]: [string, Value], indent: string): string => `${indent}${name} = ${printValue(value, indent)}\n`;
+  const line = ([name, value]: [string, Value], indent: string): string =>
+    `${indent}${name} = ${printValue(value, indent)}\n`;
   const lines = [...settings].map(([name, value]) => {
     if (!blocks.has(name)) return line([name, value], '    ');
-    return `    ${name} {\n${entriesOf(value).map((entry) => line(entry, '      ')).join('')}    }\n`;
+    return `    ${name} {\n${entriesOf(value)
+      .map((entry) => line(entry, '      '))
+      .join('')}    }\n`;
   });
   return `terraform {\n  ${type === 'cloud' ? type : `backend ${quote(type)}`} {\n${lines.join('')}  }\n}\n`;
 }

@@ -25,14 +25,33 @@ export interface Binding {
 
 export type Bindings = ReadonlyMap<string, Binding>;
 
-const RESERVED = new Set(['source', 'version', 'providers', 'count', 'for_each', 'lifecycle', 'depends_on', 'locals', 'provider', '_']);
+const RESERVED = new Set([
+  'source',
+  'version',
+  'providers',
+  'count',
+  'for_each',
+  'lifecycle',
+  'depends_on',
+  'locals',
+  'provider',
+  '_',
+]);
 
 export function checkVariableName(name: string, at: Position | undefined): void {
   if (RESERVED.has(name)) {
-    fail({ at, message: `Terraform reserves the name "${name}"; no variable can have it.`, fix: `Rename it, for example to "app_${name}".` });
+    fail({
+      at,
+      message: `Terraform reserves the name "${name}"; no variable can have it.`,
+      fix: `Rename it, for example to "app_${name}".`,
+    });
   }
   if (!isIdentifier(name)) {
-    fail({ at, message: `"${name}" cannot be a variable's name.`, fix: 'Start with a letter or "_", and go on with letters, digits, "_" or "-".' });
+    fail({
+      at,
+      message: `"${name}" cannot be a variable's name.`,
+      fix: 'Start with a letter or "_", and go on with letters, digits, "_" or "-".',
+    });
   }
 }
 
@@ -41,9 +60,16 @@ export function override(farther: Binding | undefined, nearer: Binding, mergedNa
   if (!farther) return nearer;
   const overrides = [...nearer.overrides, farther, ...farther.overrides];
   if (!mergedNames.includes(nearer.name)) return { ...nearer, overrides };
-  for (const [one, other] of [[farther, nearer], [nearer, farther]] as const) {
+  for (const [one, other] of [
+    [farther, nearer],
+    [nearer, farther],
+  ] as const) {
     if (one.value.kind === 'expression' && ['map', 'expression'].includes(other.value.kind)) {
-      fail({ at: one.at, message: `"${one.name}" is ${describeKind(one.value)}, so it cannot be merged.`, fix: 'Write it as a plain map.' });
+      fail({
+        at: one.at,
+        message: `"${one.name}" is ${describeKind(one.value)}, so it cannot be merged.`,
+        fix: 'Write it as a plain map.',
+      });
     }
   }
   const value = deepMerge(farther.value, nearer.value);
@@ -55,7 +81,11 @@ export function override(farther: Binding | undefined, nearer: Binding, mergedNa
 export function requireBinding(values: Bindings, name: string, at: Position): Binding {
   return (
     values.get(name) ??
-    fail({ at, message: `There is no value named "${name}".`, fix: `${didYouMean(name, values.keys())}Set it in a values file, or correct the name.` })
+    fail({
+      at,
+      message: `There is no value named "${name}".`,
+      fix: `${didYouMean(name, values.keys())}Set it in a values file, or correct the name.`,
+    })
   );
 }
 
@@ -69,7 +99,18 @@ export const VARIABLE_REFERENCE = /\$\{\s*var\.([^{}\n]*?)\s*\}/g;
 /** The text that `${var.name}` stands for in a file that is not HCL. */
 export function referenceText(values: Bindings, name: string, at: Position): string {
   const { value } = requireBinding(values, name, at);
-  const text = asText(value) ?? fail({ at, message: `var.${name} is ${describeKind(value)}, which cannot stand here as text.`, fix: 'Use a plain string, number or bool.' });
-  if (text.includes('\0')) fail({ at, message: `var.${name} holds a zero byte, which no program can be given.`, fix: 'Remove it from the value.' });
+  const text =
+    asText(value) ??
+    fail({
+      at,
+      message: `var.${name} is ${describeKind(value)}, which cannot stand here as text.`,
+      fix: 'Use a plain string, number or bool.',
+    });
+  if (text.includes('\0'))
+    fail({
+      at,
+      message: `var.${name} holds a zero byte, which no program can be given.`,
+      fix: 'Remove it from the value.',
+    });
   return text;
 }

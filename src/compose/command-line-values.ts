@@ -37,7 +37,12 @@ function typed(name: string, text: string, replaced: Value | undefined, variable
   return (literal || /^\s*[[{]/.test(text) ? new Problems().attempt(parse) : undefined) ?? stringValue(text);
 }
 
-export function commandLineBinding(name: string, text: string, replaced: Binding | undefined, variable: Variable | undefined): Binding {
+export function commandLineBinding(
+  name: string,
+  text: string,
+  replaced: Binding | undefined,
+  variable: Variable | undefined,
+): Binding {
   const value = typed(name, text, replaced?.value, variable);
   return { name, value, hcl: printValue(value), origin: '--var', place: '--var', overrides: [] };
 }

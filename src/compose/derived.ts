@@ -17,20 +17,31 @@ export interface DerivedLines {
   readonly mode: number;
 }
 
-export function derivedLines(project: Project, folders: readonly Folder[], environment: Environment, problems: Problems): DerivedLines {
+export function derivedLines(
+  project: Project,
+  folders: readonly Folder[],
+  environment: Environment,
+  problems: Problems,
+): DerivedLines {
   const lines = new Map<string, Attribute[]>();
   let mode = 0o777;
   for (const path of layersOf(folders, environment, derivedNaming(project.config)).flatMap(({ paths }) => paths)) {
     problems.attempt(() => {
       mode &= project.source(path).mode;
-      for (const line of project.parsed(path, parseAssignments)) lines.set(line.name, [...(lines.get(line.name) ?? []), line]);
+      for (const line of project.parsed(path, parseAssignments))
+        lines.set(line.name, [...(lines.get(line.name) ?? []), line]);
     });
   }
   return { lines, mode };
 }
 
 /** Fills in each derived value from the plain ones, in a single pass. */
-export function deriveValues({ lines }: DerivedLines, plain: Bindings, mergedNames: readonly string[], problems: Problems): Map<string, Binding> {
+export function deriveValues(
+  { lines }: DerivedLines,
+  plain: Bindings,
+  mergedNames: readonly string[],
+  problems: Problems,
+): Map<string, Binding> {
   function derive({ name, at, expression }: Attribute): Binding {
     const uses = new Set<Binding>();
     const value = evaluate(expression, at.source, (used, usedAt) => {
@@ -44,7 +55,16 @@ export function deriveValues({ lines }: DerivedLines, plain: Bindings, mergedNam
       uses.add(binding);
       return binding.value;
     });
-    return { name, value, hcl: printValue(value), origin: 'derived', at, place: placeOf(at), overrides: [], uses: [...uses] };
+    return {
+      name,
+      value,
+      hcl: printValue(value),
+      origin: 'derived',
+      at,
+      place: placeOf(at),
+      overrides: [],
+      uses: [...uses],
+    };
   }
 
   const derived = new Map<string, Binding>();

@@ -27,7 +27,9 @@ const assignments = new WeakMap<Binding, string>();
 function assignment(binding: Binding): string {
   let text = assignments.get(binding);
   if (text === undefined) {
-    const places = binding.merged ? [binding, ...binding.overrides].map(({ place }) => place).join(', merged over ') : binding.place;
+    const places = binding.merged
+      ? [binding, ...binding.overrides].map(({ place }) => place).join(', merged over ')
+      : binding.place;
     text = `${comment(binding.origin === 'automatic' ? places : SOURCE_PREFIX + places)}${binding.name} = ${binding.hcl}\n`;
     if (binding.origin === 'file') assignments.set(binding, text);
   }
@@ -40,10 +42,18 @@ function backendFileName({ units }: ComposedLeaf): string {
   if (later(BACKEND_FILE).length === 0) return BACKEND_FILE;
   const [last] = later(LAST_BACKEND_FILE);
   if (!last) return LAST_BACKEND_FILE;
-  return fail({ path: last.source.path, message: `${last.source.path} would replace the backend that colonize resolves.`, fix: 'Rename it to backend_override.tf.' });
+  return fail({
+    path: last.source.path,
+    message: `${last.source.path} would replace the backend that colonize resolves.`,
+    fix: 'Rename it to backend_override.tf.',
+  });
 }
 
-function scriptFile(config: Config, { text, mode }: NonNullable<ComposedLeaf['script']>, valuesMode: number): GeneratedFile {
+function scriptFile(
+  config: Config,
+  { text, mode }: NonNullable<ComposedLeaf['script']>,
+  valuesMode: number,
+): GeneratedFile {
   const name = config.combined_remote_config_file;
   const shebang = /^#!.*\n/.exec(text)?.[0] ?? '';
   const readable = modeFrom(mode & valuesMode);
@@ -57,7 +67,11 @@ function scriptFile(config: Config, { text, mode }: NonNullable<ComposedLeaf['sc
 /** Every file that prep writes in a leaf. The file of final values comes last. */
 export function generatedFiles(config: Config, leaf: ComposedLeaf): GeneratedFile[] {
   const { values, derived, units, valuesMode, backend } = leaf;
-  const file = (name: string, body: string, bits = valuesMode): GeneratedFile => ({ name, text: `${header(config, name)}\n${body}`, mode: modeFrom(bits) });
+  const file = (name: string, body: string, bits = valuesMode): GeneratedFile => ({
+    name,
+    text: `${header(config, name)}\n${body}`,
+    mode: modeFrom(bits),
+  });
   const assign = (bindings: readonly Binding[]): string => bindings.map(assignment).join('');
   const declare = (bindings: readonly Binding[]): string =>
     bindings.map(({ name }) => (leaf.variables.declared.has(name) ? '' : `variable "${name}" {}\n`)).join('');
@@ -72,15 +86,24 @@ export function generatedFiles(config: Config, leaf: ComposedLeaf): GeneratedFil
     file(config.combined_vars_file, declare(final.filter(({ name }) => !derived.has(name)))),
     file(config.combined_derived_vals_file, assign(derivedOnes)),
     file(config.combined_derived_vars_file, declare(derivedOnes)),
-    file(config.combined_tf_file, combined.map(quoted).join('\n'), combined.reduce((bits, { source }) => bits & source.mode, 0o777)),
+    file(
+      config.combined_tf_file,
+      combined.map(quoted).join('\n'),
+      combined.reduce((bits, { source }) => bits & source.mode, 0o777),
+    ),
   ];
   for (const unit of copied.filter((candidate) => !combined.includes(candidate))) {
     const { file: name, source } = unit;
-    files.push(name.endsWith('.json') ? { name, text: withJsonHeader(config, name, source.text), mode: modeFrom(source.mode) } : file(name, quoted(unit), source.mode));
+    files.push(
+      name.endsWith('.json')
+        ? { name, text: withJsonHeader(config, name, source.text), mode: modeFrom(source.mode) }
+        : file(name, quoted(unit), source.mode),
+    );
   }
   if (leaf.script) files.push(scriptFile(config, leaf.script, valuesMode));
   // An override file would replace a cloud block.
-  if (backend.type !== 'cloud') files.push(file(backendFileName(leaf), printBackend(backend), backend.mode & valuesMode));
+  if (backend.type !== 'cloud')
+    files.push(file(backendFileName(leaf), printBackend(backend), backend.mode & valuesMode));
   files.push(file(AUTO_VALUES_FILE, `${environmentLine(leaf.environment.name)}\n${assign(final)}`));
   return files;
 }

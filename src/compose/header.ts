@@ -13,7 +13,10 @@ function mark(name: string, format: number | string = FORMAT): string {
 
 export function isGenerated(name: string, text: string): boolean {
   const format = /colonize format (\d+): /.exec(text)?.[1];
-  return format !== undefined && (text.includes(mark(name, format)) || text.includes(JSON.stringify(mark(name, format)).slice(1, -1)));
+  return (
+    format !== undefined &&
+    (text.includes(mark(name, format)) || text.includes(JSON.stringify(mark(name, format)).slice(1, -1)))
+  );
 }
 
 /** The `#` comment lines that head a generated file. */

@@ -30,13 +30,25 @@ export interface ComposedLeaf {
 }
 
 /** Adds every mistake it finds to `problems`, and then returns nothing. */
-export async function composeLeaf(project: Project, path: string, environment: Environment, vars: Vars, problems: Problems): Promise<ComposedLeaf | undefined> {
+export async function composeLeaf(
+  project: Project,
+  path: string,
+  environment: Environment,
+  vars: Vars,
+  problems: Problems,
+): Promise<ComposedLeaf | undefined> {
   const errorsBefore = problems.errorCount;
   const leaf = await problems.attemptAsync(() => compose(project, path, environment, vars, problems));
   return problems.errorCount === errorsBefore ? leaf : undefined;
 }
 
-async function compose(project: Project, path: string, environment: Environment, vars: Vars, problems: Problems): Promise<ComposedLeaf | undefined> {
+async function compose(
+  project: Project,
+  path: string,
+  environment: Environment,
+  vars: Vars,
+  problems: Problems,
+): Promise<ComposedLeaf | undefined> {
   const { config } = project;
   const folders = envFolders(project, path);
   const templates = chooseTemplates([...folders, project.folder(path)], environment);
@@ -48,12 +60,15 @@ async function compose(project: Project, path: string, environment: Environment,
   const lines = derivedLines(project, folders, environment, problems);
   // With a values file unread, every use of its values would be reported as a mistake too.
   if (problems.errorCount > errorsBefore) return undefined;
-  const given = Object.entries(vars).map(([name, text]) => commandLineBinding(name, text, plain.get(name), variables.described.get(name)));
+  const given = Object.entries(vars).map(([name, text]) =>
+    commandLineBinding(name, text, plain.get(name), variables.described.get(name)),
+  );
   for (const binding of given) plain.set(binding.name, override(plain.get(binding.name), binding, config.merge));
   const derived = deriveValues(lines, plain, config.merge, problems);
   if (problems.errorCount > errorsBefore) return undefined;
   for (const binding of given) {
-    if (derived.has(binding.name)) derived.set(binding.name, override(derived.get(binding.name), binding, config.merge));
+    if (derived.has(binding.name))
+      derived.set(binding.name, override(derived.get(binding.name), binding, config.merge));
   }
   const values = new Map(plain);
   for (const [name, binding] of derived) values.set(name, binding);
@@ -65,5 +80,17 @@ async function compose(project: Project, path: string, environment: Environment,
     return { text, path: scriptPath, mode: project.source(scriptPath).mode };
   });
   const backend = composeBackend(project, environment, { units, folders, lookup: lookupIn(values) }, problems);
-  return { path, environment, values, plain, derived, valuesMode: mode & lines.mode, templates, units, variables, backend, script };
+  return {
+    path,
+    environment,
+    values,
+    plain,
+    derived,
+    valuesMode: mode & lines.mode,
+    templates,
+    units,
+    variables,
+    backend,
+    script,
+  };
 }

@@ -75,7 +75,11 @@ function refuseHeredocClash({ name, at, heredocs }: Slot, script: string, start:
     const endsIt = lines.some((line) => line.replace(/^\t+/, '') === delimiter);
     if (endsIt || (stripsTabs && ownText.includes('\n\t'))) {
       const cause = endsIt ? `a line that would end this heredoc (${delimiter})` : 'tabs that <<- would strip';
-      fail({ at, message: `var.${name} holds ${cause}.`, fix: 'Use << with another delimiter, or pass the value in double quotes.' });
+      fail({
+        at,
+        message: `var.${name} holds ${cause}.`,
+        fix: 'Use << with another delimiter, or pass the value in double quotes.',
+      });
     }
   }
 }

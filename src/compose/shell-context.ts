@@ -68,7 +68,8 @@ export class ShellReader {
       if (context.kind !== 'comment') this.offset += closer.length;
       return;
     }
-    const isLiteral = context.kind === 'single' || context.kind === 'comment' || (context.kind === 'heredoc' && context.quoted);
+    const isLiteral =
+      context.kind === 'single' || context.kind === 'comment' || (context.kind === 'heredoc' && context.quoted);
     if (isLiteral) this.offset++;
     else if (this.at('\\') || this.at('$$')) this.offset += 2;
     else if (closer === '`' || closer === "'" || !(this.expansion() || this.syntax(context))) this.offset++;
@@ -84,7 +85,9 @@ export class ShellReader {
   private syntax(context: ShellContext): boolean {
     if (context.kind === 'unsafe') {
       if (this.at("'")) this.lost = `what follows a single quote inside ${context.where}`;
-      return this.open('"', { kind: 'double' }, '"') || (this.frames.at(-1)!.closer !== '}' && this.open('(', context, ')'));
+      return (
+        this.open('"', { kind: 'double' }, '"') || (this.frames.at(-1)!.closer !== '}' && this.open('(', context, ')'))
+      );
     }
     if (context.kind !== 'bare') return false;
     const startsWord = /^[\s;&|()]?$/.test(this.text[this.offset - 1] ?? '') && this.text[this.offset - 2] !== '\\';

@@ -22,11 +22,23 @@ export function chooseTemplates(folders: readonly Folder[], environment: Environ
   );
   const winners = new Map<string, string | undefined>();
   for (const { name } of found) {
-    if (!winners.has(name)) winners.set(name, layersOf(folders, environment, (suffix) => [`${name}.${suffix}`]).at(-1)?.paths.at(-1));
+    if (!winners.has(name))
+      winners.set(
+        name,
+        layersOf(folders, environment, (suffix) => [`${name}.${suffix}`])
+          .at(-1)
+          ?.paths.at(-1),
+      );
   }
   return found.map(({ name, suffix, path }) => {
     const winner = winners.get(name);
-    if (path === winner) return { name, path, selected: true, reason: `the most specific ${name} for ${environment.name}` };
-    return { name, path, selected: false, reason: environment.chain.includes(suffix) ? `${winner} is more specific` : `it is for ${suffix}` };
+    if (path === winner)
+      return { name, path, selected: true, reason: `the most specific ${name} for ${environment.name}` };
+    return {
+      name,
+      path,
+      selected: false,
+      reason: environment.chain.includes(suffix) ? `${winner} is more specific` : `it is for ${suffix}`,
+    };
   });
 }

@@ -34,7 +34,13 @@ function destination(project: Project, name: string, units: readonly Unit[]): st
 }
 
 /** What is inherited from the root down, then the selected templates, then the leaf's own files. */
-export function gatherUnits(project: Project, leaf: string, folders: readonly Folder[], templates: readonly Template[], problems: Problems): Unit[] {
+export function gatherUnits(
+  project: Project,
+  leaf: string,
+  folders: readonly Folder[],
+  templates: readonly Template[],
+  problems: Problems,
+): Unit[] {
   const units: Unit[] = [];
   const add = (role: Unit['role'], path: string, name: string): void =>
     problems.attempt(() => {
@@ -43,10 +49,16 @@ export function gatherUnits(project: Project, leaf: string, folders: readonly Fo
       const file = role === 'own' ? name : destination(project, name, units);
       units.push({ role, file, source, body: project.parsed(path, parseTerraform) });
       if (role === 'own' && source.utf16) {
-        problems.warn({ path, code: 'encoding', message: `The encoding of ${path} is UTF-16, which the engine cannot read.`, fix: 'Save it as UTF-8.' });
+        problems.warn({
+          path,
+          code: 'encoding',
+          message: `The encoding of ${path} is UTF-16, which the engine cannot read.`,
+          fix: 'Save it as UTF-8.',
+        });
       }
     });
-  for (const folder of folders) for (const path of terraformFilesIn(project, folder)) add('inherited', path, baseName(path));
+  for (const folder of folders)
+    for (const path of terraformFilesIn(project, folder)) add('inherited', path, baseName(path));
   for (const { selected, path, name } of templates) if (selected) add('template', path, name);
   for (const path of terraformFilesIn(project, project.folder(leaf))) add('own', path, baseName(path));
   return units;
@@ -66,7 +78,10 @@ export function blocksOf(units: readonly Unit[], type: string): Blocks {
     else for (const block of unit.body.blocks) if (block.type === type) primary.push(block);
   }
   overrideFiles.sort((a, b) => (a.file < b.file ? -1 : 1));
-  return { primary, overriding: overrideFiles.flatMap(({ body }) => body.blocks.filter((block) => block.type === type)) };
+  return {
+    primary,
+    overriding: overrideFiles.flatMap(({ body }) => body.blocks.filter((block) => block.type === type)),
+  };
 }
 
 export interface Variables {

@@ -25,7 +25,11 @@ export function parseAssignments(source: Source): readonly Attribute[] {
 }
 
 export function refuseReference(name: string, at: Position): never {
-  return fail({ at, message: `A plain value cannot use var.${name}.`, fix: 'Move this value to the derived values file (derived.tfvars).' });
+  return fail({
+    at,
+    message: `A plain value cannot use var.${name}.`,
+    fix: 'Move this value to the derived values file (derived.tfvars).',
+  });
 }
 
 function fileBinding(name: string, value: Value, hcl: string, at: Position): Binding {
@@ -54,7 +58,11 @@ function readData(document: Value, problems: Problems): Binding[] {
 export function parseValuesFile(source: Source): Binding[] {
   const problems = new Problems();
   const parse = source.path.endsWith('.json') ? parseJson : /\.ya?ml$/.test(source.path) ? parseYaml : undefined;
-  const bindings = !parse ? readHcl(source, problems) : source.text.trim() === '' ? [] : readData(parse(source), problems);
+  const bindings = !parse
+    ? readHcl(source, problems)
+    : source.text.trim() === ''
+      ? []
+      : readData(parse(source), problems);
   problems.throwIfErrors();
   return bindings;
 }

@@ -57,7 +57,12 @@ function valuesAt(project: Project, level: string, environment: Environment, pro
   return { bindings, mode };
 }
 
-function inheritedValues(project: Project, level: string, environment: Environment, problems: Problems): PlainValues | undefined {
+function inheritedValues(
+  project: Project,
+  level: string,
+  environment: Environment,
+  problems: Problems,
+): PlainValues | undefined {
   return problems.attempt(() =>
     project.memo(inheritedValues, `${environment.name}:${level}`, () => {
       const own = new Problems();
@@ -72,7 +77,14 @@ function inheritedValues(project: Project, level: string, environment: Environme
 export function plainValues(project: Project, leaf: string, environment: Environment, problems: Problems): PlainValues {
   const values = valuesAt(project, leaf, environment, problems);
   for (const [name, text] of Object.entries(automaticValues(project, leaf, environment))) {
-    const automatic: Binding = { name, value: stringValue(text), hcl: quote(text), origin: 'automatic', place: 'automatic', overrides: [] };
+    const automatic: Binding = {
+      name,
+      value: stringValue(text),
+      hcl: quote(text),
+      origin: 'automatic',
+      place: 'automatic',
+      overrides: [],
+    };
     const set = values.bindings.get(name);
     values.bindings.set(name, set ? override(automatic, set, []) : automatic);
   }

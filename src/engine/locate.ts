@@ -19,8 +19,15 @@ function isProgram(path: string): boolean {
 
 function find(name: string, base: string, env: NodeJS.ProcessEnv): EngineProgram | undefined {
   const isPath = /[/\\]/.test(name);
-  const places = isPath ? [resolve(base, name)] : (env.PATH ?? '').split(delimiter).filter(Boolean).map((folder) => resolve(join(folder, name)));
-  const path = places.flatMap((place) => (process.platform === 'win32' ? [`${place}.exe`, place] : place)).find(isProgram);
+  const places = isPath
+    ? [resolve(base, name)]
+    : (env.PATH ?? '')
+        .split(delimiter)
+        .filter(Boolean)
+        .map((folder) => resolve(join(folder, name)));
+  const path = places
+    .flatMap((place) => (process.platform === 'win32' ? [`${place}.exe`, place] : place))
+    .find(isProgram);
   return path === undefined ? undefined : { name: isPath ? path : name, path };
 }
 
@@ -31,9 +38,17 @@ export function locateEngine(configured: string | undefined, root: string, env: 
     return (
       find('terraform', root, env) ??
       find('tofu', root, env) ??
-      fail({ message: 'No engine was found: neither terraform nor tofu is on the PATH.', fix: 'Install Terraform or OpenTofu, or name one in COLONIZE_ENGINE.' })
+      fail({
+        message: 'No engine was found: neither terraform nor tofu is on the PATH.',
+        fix: 'Install Terraform or OpenTofu, or name one in COLONIZE_ENGINE.',
+      })
     );
   }
-  const [setting, base] = env.COLONIZE_ENGINE ? ['COLONIZE_ENGINE', process.cwd()] : ['engine.binary in .colonize.yaml', root];
-  return find(chosen, base, env) ?? fail({ message: `The engine "${chosen}" was not found.`, fix: `Install it, or correct ${setting}.` });
+  const [setting, base] = env.COLONIZE_ENGINE
+    ? ['COLONIZE_ENGINE', process.cwd()]
+    : ['engine.binary in .colonize.yaml', root];
+  return (
+    find(chosen, base, env) ??
+    fail({ message: `The engine "${chosen}" was not found.`, fix: `Install it, or correct ${setting}.` })
+  );
 }

@@ -47,10 +47,21 @@ function signal(pid: number, name: NodeJS.Signals): void {
 }
 
 /** Runs a program to its end. It is never killed: a second signal can make the engine lose state. */
-export async function runProcess({ file, args, cwd, env }: Command, output: Output, { interrupt, signalGroup, onStart }: Supervision = {}): Promise<Exit> {
+export async function runProcess(
+  { file, args, cwd, env }: Command,
+  output: Output,
+  { interrupt, signalGroup, onStart }: Supervision = {},
+): Promise<Exit> {
   if (interrupt?.aborted) return { code: undefined, signal: 'SIGINT', stdout: '', stderr: '' };
-  const spools = output.kind === 'lines' ? (['stdout', 'stderr'] as const).map((stream) => new Spool((line) => output.onLine(line, stream))) : [];
-  const stdio = { lines: ['ignore', ...spools.map(({ descriptor }) => descriptor)], capture: ['ignore', 'pipe', 'pipe'], inherit: 'inherit' }[output.kind];
+  const spools =
+    output.kind === 'lines'
+      ? (['stdout', 'stderr'] as const).map((stream) => new Spool((line) => output.onLine(line, stream)))
+      : [];
+  const stdio = {
+    lines: ['ignore', ...spools.map(({ descriptor }) => descriptor)],
+    capture: ['ignore', 'pipe', 'pipe'],
+    inherit: 'inherit',
+  }[output.kind];
   // A terminal sends Ctrl-C to its whole process group. Out of that group, the child gets only what is passed on.
   const sharesTerminal = process.platform === 'win32' || (output.kind === 'inherit' && process.stdin.isTTY);
   const child = execa(file, args, {
@@ -82,8 +93,21 @@ export async function runProcess({ file, args, cwd, env }: Command, output: Outp
   }
   const result = await child;
   if (pid === undefined) {
-    const cause = result.code === 'ENOENT' ? 'it was not found' : result.code === 'E2BIG' ? 'its environment is too large' : (result.originalMessage ?? 'unknown cause');
-    fail({ message: `Cannot start ${file}: ${cause}.`, fix: 'Check that it is installed, executable and on the PATH.' });
+    const cause =
+      result.code === 'ENOENT'
+        ? 'it was not found'
+        : result.code === 'E2BIG'
+          ? 'its environment is too large'
+          : (result.originalMessage ?? 'unknown cause');
+    fail({
+      message: `Cannot start ${file}: ${cause}.`,
+      fix: 'Check that it is installed, executable and on the PATH.',
+    });
   }
-  return { code: result.exitCode, signal: result.signal, stdout: String(result.stdout ?? ''), stderr: String(result.stderr ?? '') };
+  return {
+    code: result.exitCode,
+    signal: result.signal,
+    stdout: String(result.stdout ?? ''),
+    stderr: String(result.stderr ?? ''),
+  };
 }

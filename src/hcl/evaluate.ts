@@ -29,7 +29,11 @@ export function evaluate(expression: Expression, source: Source, lookup: Lookup)
     const at = { source, offset: start };
     if (kind === 'variable') lookup(name, at);
     else if (kind === 'function') {
-      fail({ at, message: `Functions such as ${name}() do not work here.`, fix: 'Call it in a locals block of a .tf file.' });
+      fail({
+        at,
+        message: `Functions such as ${name}() do not work here.`,
+        fix: 'Call it in a locals block of a .tf file.',
+      });
     } else {
       const fix = `If it is text, put it in double quotes. To keep \${ as text, write $\${.`;
       fail({ at, message: `"${name}" has no meaning here.`, fix });
@@ -105,7 +109,10 @@ class Evaluator {
       if (this.inCondition > 0) return asText(value);
       const name = this.source.text.slice(part.start, part.end) || 'This';
       const fix = 'Use one of its parts, or make the reference the whole value so that it keeps its type.';
-      return asText(value) ?? fail({ at: value.at, message: `${name} is ${describeKind(value)}, which cannot go inside a string.`, fix });
+      return (
+        asText(value) ??
+        fail({ at: value.at, message: `${name} is ${describeKind(value)}, which cannot go inside a string.`, fix })
+      );
     });
     return texts.includes(undefined) ? undefined : stringValue(texts.join(''));
   }
@@ -126,11 +133,16 @@ class Evaluator {
     if (name !== undefined) return this.lookup(name, this.at(node));
     const [target, key] = this.all([node.target, node.key], locals) ?? [];
     const text = key && asText(key);
-    if (text === undefined || (target?.kind !== 'map' && !(target?.kind === 'list' && /^\d+$/.test(text)))) return undefined;
+    if (text === undefined || (target?.kind !== 'map' && !(target?.kind === 'list' && /^\d+$/.test(text))))
+      return undefined;
     const part = valueAt(target, text);
     if (part || this.inCondition > 0) return part;
     const guess = didYouMean(text, target.kind === 'map' ? target.entries.keys() : []);
-    return fail({ at: this.at(node.key), message: `This ${target.kind} has no "${text}".`, fix: `${guess}Use a part that it has.` });
+    return fail({
+      at: this.at(node.key),
+      message: `This ${target.kind} has no "${text}".`,
+      fix: `${guess}Use a part that it has.`,
+    });
   }
 
   private loop(node: ForExpression, locals: Locals): Value | undefined {

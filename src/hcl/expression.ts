@@ -66,7 +66,9 @@ function readAccesses(cursor: Cursor, term: Expression): Expression {
     if (char === '.' && !key && inSplat) cursor.fail('One .* cannot follow another.', 'Use [*] instead.', open);
     inSplat = char === '.' && (inSplat || !key);
     const span = { start: term.start, end: cursor.offset };
-    target = key ? { kind: 'access', target, key, ...span } : { kind: 'opaque', operands: [target], binds: [], ...span };
+    target = key
+      ? { kind: 'access', target, key, ...span }
+      : { kind: 'opaque', operands: [target], binds: [], ...span };
   }
 }
 
@@ -146,7 +148,8 @@ function readObject(cursor: Cursor, start: number): Expression {
   while (cursor.peek(true) !== '}' && cursor.peek() !== '') {
     const key = readExpression(cursor);
     if (!cursor.take('=') && !cursor.take(':')) cursor.unexpected('"="', 'Write each entry as key = value.');
-    const named: Expression = key.kind === 'name' ? { kind: 'text', value: key.name, start: key.start, end: key.end } : key;
+    const named: Expression =
+      key.kind === 'name' ? { kind: 'text', value: key.name, start: key.start, end: key.end } : key;
     entries.push([named, readExpression(cursor)]);
     if (!cursor.take(',') && cursor.peek() !== '\n') break;
   }

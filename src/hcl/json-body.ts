@@ -38,7 +38,9 @@ function bodyOf(type: string, object: Value): Body {
 function blocksOf(type: string, labels: string[], wanted: number, value: Value): Block[] {
   if (value.kind === 'list') return value.items.flatMap((item) => blocksOf(type, labels, wanted, item));
   if (labels.length === wanted) return [{ type, labels, at: value.at!, ...bodyOf(type, value) }];
-  return entriesOf(value).flatMap(([label, part]) => (label === '//' ? [] : blocksOf(type, [...labels, label], wanted, part)));
+  return entriesOf(value).flatMap(([label, part]) =>
+    label === '//' ? [] : blocksOf(type, [...labels, label], wanted, part),
+  );
 }
 
 function expressionOf(value: Value): Expression {

@@ -19,7 +19,8 @@ export function parseJson(source: Source, repeats: 'refuse' | 'list' = 'refuse')
   const open: Open[] = [{ at: { source, offset: 0 }, items: [], entries: new Map() }];
   const begin = (offset: number): void => {
     const at = { source, offset };
-    if (open.length > MAX_DEPTH + 1) fail({ at, message: `This is nested more than ${MAX_DEPTH} levels deep.`, fix: 'Flatten it.' });
+    if (open.length > MAX_DEPTH + 1)
+      fail({ at, message: `This is nested more than ${MAX_DEPTH} levels deep.`, fix: 'Flatten it.' });
     open.push({ at, items: [], entries: new Map() });
   };
   const add = (value: Value): void => {
@@ -46,7 +47,8 @@ export function parseJson(source: Source, repeats: 'refuse' | 'list' = 'refuse')
       onObjectProperty: (name, offset) => void (open.at(-1)!.key = { name, at: { source, offset } }),
       onLiteralValue: (literal: string | number | boolean | null, offset, length) => {
         const at = { source, offset };
-        if (typeof literal === 'number') add({ kind: 'number', digits: source.text.slice(offset, offset + length), at });
+        if (typeof literal === 'number')
+          add({ kind: 'number', digits: source.text.slice(offset, offset + length), at });
         else if (typeof literal === 'string') add(stringValue(literal, at));
         else add(literal === null ? { kind: 'null', at } : { kind: 'bool', value: literal, at });
       },

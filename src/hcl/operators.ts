@@ -44,7 +44,8 @@ function binary(operator: string, left: Value, right: Value): Value | undefined 
     if (operator === '||') return bool(left.value || right.value);
   }
   const comparable = [left, right].every(({ kind }) => kind === 'string' || kind === 'bool' || kind === 'null');
-  if (comparable && (operator === '==' || operator === '!=')) return bool(sameValue(left, right) === (operator === '=='));
+  if (comparable && (operator === '==' || operator === '!='))
+    return bool(sameValue(left, right) === (operator === '=='));
   return undefined;
 }
 

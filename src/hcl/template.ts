@@ -79,7 +79,8 @@ class Template {
   finish(): Expression {
     const { parts, start, binds } = this;
     const end = this.cursor.offset;
-    if (this.open.length > 0) this.cursor.fail('A directive here is never ended.', 'Add %{ endif } or %{ endfor }.', start);
+    if (this.open.length > 0)
+      this.cursor.fail('A directive here is never ended.', 'Add %{ endif } or %{ endfor }.', start);
     const operands = parts.filter((part) => typeof part !== 'string');
     if (this.opaque) return { kind: 'opaque', operands, binds, start, end };
     if (operands.length === 0) return { kind: 'text', value: parts.join(''), start, end };
@@ -95,7 +96,11 @@ function readEscape(cursor: Cursor): string {
   return (
     ESCAPED[escape.slice(1)] ??
     (isCharacter ? String.fromCodePoint(code) : undefined) ??
-    cursor.fail('This is not an escape that HCL knows.', 'Write \\\\ for a backslash, or use \\n \\r \\t \\" \\uNNNN.', start)
+    cursor.fail(
+      'This is not an escape that HCL knows.',
+      'Write \\\\ for a backslash, or use \\n \\r \\t \\" \\uNNNN.',
+      start,
+    )
   );
 }
 

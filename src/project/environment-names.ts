@@ -17,7 +17,8 @@ export function nameProblem(config: Config, name: string): string | undefined {
     return 'a name is made of letters, digits, "-", "_" and "."';
   }
   if (name === config.base_environment_ext) return 'files of that name apply to every environment';
-  if (name + config.vals_file_env_post_string === config.derived_file) return `${config.derived_file} holds derived values`;
+  if (name + config.vals_file_env_post_string === config.derived_file)
+    return `${config.derived_file} holds derived values`;
   return RESERVED.includes(name.split('.').at(-1)!) ? 'it is a file ending that templates use' : undefined;
 }
 
@@ -40,7 +41,12 @@ export function lineage(config: Config, name: string): string[] {
     const key = declarationKey(config, names.at(-1)!);
     const parent = key === undefined ? undefined : config.environments[key]!.extends;
     // "*": {extends: dev} also fits dev, which is no loop.
-    if (parent === undefined || parent === config.base_environment_ext || (key!.includes('*') && names.includes(parent))) return names;
+    if (
+      parent === undefined ||
+      parent === config.base_environment_ext ||
+      (key!.includes('*') && names.includes(parent))
+    )
+      return names;
     if (names.includes(parent)) return [...names, parent];
     names.push(parent);
   }
@@ -55,11 +61,16 @@ export function checkDeclarations(config: Config, document: Value, problems: Pro
   for (const key of Object.keys(config.environments)) {
     const at = valueAt(document, 'environments', key)?.at;
     const problem = nameProblem(config, key.replaceAll('*', 'x'));
-    if (problem) problems.error({ at, message: `"${key}" cannot be an environment: ${problem}.`, fix: 'Choose another name.' });
+    if (problem)
+      problems.error({ at, message: `"${key}" cannot be an environment: ${problem}.`, fix: 'Choose another name.' });
     const names = lineage(config, key);
     if (new Set(names).size < names.length && !inLoop.has(names.at(-1)!)) {
       names.forEach((name) => inLoop.add(name));
-      problems.error({ at, message: `Environments extend each other in a loop: ${names.join(' -> ')}.`, fix: 'Remove one "extends".' });
+      problems.error({
+        at,
+        message: `Environments extend each other in a loop: ${names.join(' -> ')}.`,
+        fix: 'Remove one "extends".',
+      });
     }
   }
 }

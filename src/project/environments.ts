@@ -32,7 +32,8 @@ function namedByFiles(project: Project, levels: readonly string[]): Map<string, 
     const folder = project.envFolder(level);
     for (const fileName of folder?.fileNames ?? []) {
       const name = environmentOfFile(project.config, fileName);
-      if (name && !found.has(name) && !nameProblem(project.config, name)) found.set(name, childPath(folder!.path, fileName));
+      if (name && !found.has(name) && !nameProblem(project.config, name))
+        found.set(name, childPath(folder!.path, fileName));
     }
   }
   return found;
@@ -50,7 +51,9 @@ function templateSuffixes(project: Project, level: string): string[] {
 /** A suffix names an environment too, unless it looks like a backup or like a slip for a better known one. */
 function withSuffixes(project: Project, known: readonly string[], suffixes: readonly string[]): string[] {
   const rivals = [...known, project.config.base_environment_ext];
-  const extra = [...new Set(suffixes)].filter((suffix) => !nameProblem(project.config, suffix) && !isSetAside(suffix) && !closest(suffix, rivals));
+  const extra = [...new Set(suffixes)].filter(
+    (suffix) => !nameProblem(project.config, suffix) && !isSetAside(suffix) && !closest(suffix, rivals),
+  );
   return [...known, ...extra].sort();
 }
 
@@ -60,14 +63,23 @@ export function environmentNames(project: Project, near: readonly string[] = [])
     const levels = allLevels(project, near);
     const declared = Object.keys(project.config.environments).filter((key) => !key.includes('*'));
     const known = [...new Set([...declared, ...namedByFiles(project, levels).keys()])];
-    return withSuffixes(project, known, levels.flatMap((level) => orderSuffixes(project, level)));
+    return withSuffixes(
+      project,
+      known,
+      levels.flatMap((level) => orderSuffixes(project, level)),
+    );
   });
 }
 
 function whyUnknown(project: Project, name: string, near: readonly string[]): string | undefined {
-  if (declarationKey(project.config, name) !== undefined || namedByFiles(project, near.flatMap(levelsOf)).has(name)) return undefined;
+  if (declarationKey(project.config, name) !== undefined || namedByFiles(project, near.flatMap(levelsOf)).has(name))
+    return undefined;
   const levels = allLevels(project, near);
-  const known = withSuffixes(project, environmentNames(project, near), levels.flatMap((level) => templateSuffixes(project, level)));
+  const known = withSuffixes(
+    project,
+    environmentNames(project, near),
+    levels.flatMap((level) => templateSuffixes(project, level)),
+  );
   if (known.includes(name)) return undefined;
   for (const [other, path] of namedByFiles(project, levels)) {
     if (other.toLowerCase() === name) failOnCase(path, name + baseName(path).slice(name.length));
@@ -85,7 +97,12 @@ export function resolveEnvironment(project: Project, name: string, near: readonl
     const key = index > 0 ? declarationKey(config, names[index - 1]!) : undefined;
     const at = key === undefined ? undefined : valueAt(project.configDocument, 'environments', key, 'extends')?.at;
     const problem = nameProblem(config, current);
-    if (problem) fail({ at, message: `"${current}" cannot be an environment: ${problem}.`, fix: 'Name an environment, such as dev.' });
+    if (problem)
+      fail({
+        at,
+        message: `"${current}" cannot be an environment: ${problem}.`,
+        fix: 'Name an environment, such as dev.',
+      });
     const fix = whyUnknown(project, current, near);
     if (fix) fail({ at, message: `Unknown environment "${current}".`, fix });
   });

@@ -56,9 +56,14 @@ export class DiskFiles implements Files {
       // Without O_NONBLOCK, opening a named pipe would wait for ever.
       descriptor = openSync(onDisk(this.root, path), constants.O_RDONLY | constants.O_NONBLOCK);
       const stats = fstatSync(descriptor);
-      if (!stats.isFile()) fail({ path, message: `${path} is not a regular file.`, fix: 'Replace it with a text file.' });
+      if (!stats.isFile())
+        fail({ path, message: `${path} is not a regular file.`, fix: 'Replace it with a text file.' });
       if (stats.size > MAX_FILE_BYTES) {
-        fail({ path, message: `${path} is larger than the limit of 16 MiB.`, fix: 'Split it, or read the data with file() in Terraform.' });
+        fail({
+          path,
+          message: `${path} is larger than the limit of 16 MiB.`,
+          fix: 'Split it, or read the data with file() in Terraform.',
+        });
       }
       const bytes = Buffer.allocUnsafe(stats.size);
       let filled = 0;

@@ -13,8 +13,19 @@ export const LOCK_FILE = '.colonize.lock';
 
 const FIXED_NAMES = [AUTO_VALUES_FILE, BACKEND_FILE, LAST_BACKEND_FILE, INPUT_VALUES_FILE, INPUT_OVERRIDE_FILE];
 const TERRAFORM_KEYS = ['combined_vars_file', 'combined_derived_vars_file', 'combined_tf_file'] as const;
-const GENERATED_KEYS = [...TERRAFORM_KEYS, 'combined_vals_file', 'combined_derived_vals_file', 'combined_remote_config_file'] as const;
-const READ_KEYS = ['base_environment_ext', 'remote_config_file', 'derived_file', 'vals_file_env_post_string', 'branch_order_file'] as const;
+const GENERATED_KEYS = [
+  ...TERRAFORM_KEYS,
+  'combined_vals_file',
+  'combined_derived_vals_file',
+  'combined_remote_config_file',
+] as const;
+const READ_KEYS = [
+  'base_environment_ext',
+  'remote_config_file',
+  'derived_file',
+  'vals_file_env_post_string',
+  'branch_order_file',
+] as const;
 
 export function configuredNames(config: Config): string[] {
   return GENERATED_KEYS.map((key) => config[key]);
@@ -38,12 +49,21 @@ export function checkNames(config: Config, at: (key: string) => Position | undef
   for (const key of [...GENERATED_KEYS, ...READ_KEYS]) {
     if (isPath(config[key])) refuse(key, 'is a path', 'Give a file name, with no folder.');
   }
-  if (config.environments_dir.replace(/^\.\/|\/$/g, '').split('/').some((part) => part === '' || isPath(part))) {
+  if (
+    config.environments_dir
+      .replace(/^\.\/|\/$/g, '')
+      .split('/')
+      .some((part) => part === '' || isPath(part))
+  ) {
     refuse('environments_dir', 'is not a folder below each level', 'Give a folder name, such as env.');
   }
   for (const key of TERRAFORM_KEYS) {
     if (!/^[^.#].*\.tf$/.test(config[key]) || isOverrideFile(config[key])) {
-      refuse(key, 'would not be loaded as ordinary Terraform', 'Give a name that ends in .tf and is not hidden or an override file.');
+      refuse(
+        key,
+        'would not be loaded as ordinary Terraform',
+        'Give a name that ends in .tf and is not hidden or an override file.',
+      );
     }
   }
   const reserved = [...FIXED_NAMES, LATEST_PLAN_FILE, LOCK_FILE, config.branch_order_file, config.environments_dir];
@@ -52,7 +72,10 @@ export function checkNames(config: Config, at: (key: string) => Position | undef
   for (const key of [...GENERATED_KEYS].sort((a, b) => (at(a)?.offset ?? -1) - (at(b)?.offset ?? -1))) {
     const owner = taken.get(config[key].toLowerCase());
     if (owner) refuse(key, `repeats ${owner}`, 'Give each generated file a name of its own.');
-    else if (/\.tfstate|\.json$/.test(config[key]) || (config[key].endsWith('.tf') && !TERRAFORM_KEYS.some((tf) => tf === key))) {
+    else if (
+      /\.tfstate|\.json$/.test(config[key]) ||
+      (config[key].endsWith('.tf') && !TERRAFORM_KEYS.some((tf) => tf === key))
+    ) {
       refuse(key, 'would be taken for another kind of file', 'Keep the ending of the default name.');
     }
     taken.set(config[key].toLowerCase(), key);

@@ -22,7 +22,12 @@ export function parseOrderFile(source: Source): OrderEntry[] {
   let offset = 0;
   for (const line of source.text.split('\n')) {
     const written = line.replace(/(^|\s)#.*/, '').trim();
-    if (written !== '') entries.push({ written, path: resolvePath(folder, written), at: { source, offset: offset + line.indexOf(written) } });
+    if (written !== '')
+      entries.push({
+        written,
+        path: resolvePath(folder, written),
+        at: { source, offset: offset + line.indexOf(written) },
+      });
     offset += line.length + 1;
   }
   return entries;
@@ -33,19 +38,24 @@ export function orderFilesOf(project: Project, path: string): string[] {
   return project.memo(orderFilesOf, path, () => {
     const file = project.config.branch_order_file;
     const folder = project.folder(path);
-    const variants = folder.fileNames.filter((name) => name.startsWith(`${file}.`) && !isSetAside(name.slice(file.length + 1)));
+    const variants = folder.fileNames.filter(
+      (name) => name.startsWith(`${file}.`) && !isSetAside(name.slice(file.length + 1)),
+    );
     return [...(folder.find(file) ? [file] : []), ...variants].map((name) => childPath(path, name));
   });
 }
 
 /** The order file that an environment uses in a folder. */
 export function orderFileFor(project: Project, path: string, environment: Environment): string | undefined {
-  return layersOf([project.folder(path)], environment, orderNaming(project.config)).at(-1)?.paths.at(-1);
+  return layersOf([project.folder(path)], environment, orderNaming(project.config))
+    .at(-1)
+    ?.paths.at(-1);
 }
 
 /** Fails unless `path` is a folder inside the project, spelled as it is on disk. */
 export function requireFolder(project: Project, path: string, written: string, at?: Position): void {
-  if (leavesProject(path)) fail({ at, message: `"${written}" leads out of the project.`, fix: 'Name a folder inside the project.' });
+  if (leavesProject(path))
+    fail({ at, message: `"${written}" leads out of the project.`, fix: 'Name a folder inside the project.' });
   const levels = levelsOf(path).slice(1);
   if (levels.length > MAX_TREE_DEPTH) {
     fail({ at, message: `"${written}" lies more than ${MAX_TREE_DEPTH} levels deep.`, fix: 'Make the tree flatter.' });
@@ -60,7 +70,11 @@ export function requireFolder(project: Project, path: string, written: string, a
     }
     if (!alike[0]?.isFolder) {
       const message = alike[0] ? `${level} is not a folder.` : `The folder ${path} does not exist.`;
-      fail({ at, message, fix: `${didYouMean(name, parent.folderNames)}Correct the name, or create it with "colonize generate leaf".` });
+      fail({
+        at,
+        message,
+        fix: `${didYouMean(name, parent.folderNames)}Correct the name, or create it with "colonize generate leaf".`,
+      });
     }
   }
 }

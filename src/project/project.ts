@@ -65,7 +65,8 @@ export class Project {
       for (const name of this.config.environments_dir.split('/').filter((part) => part !== '' && part !== '.')) {
         const entry = folder.find(name);
         const path = childPath(folder.path, name);
-        if (entry?.isLink && !entry.isFolder) fail({ path, message: `The link ${path} does not lead to a folder.`, fix: 'Restore its target.' });
+        if (entry?.isLink && !entry.isFolder)
+          fail({ path, message: `The link ${path} does not lead to a folder.`, fix: 'Restore its target.' });
         if (!entry?.isFolder) return undefined;
         folder = this.folder(path);
       }
@@ -86,7 +87,11 @@ export class Project {
     if (path === ROOT) return path;
     return this.memo('real', path, () => {
       const [parent, name] = [parentPath(path), baseName(path)];
-      const isLink = name === '..' || this.folder(parent).alike(name).some((entry) => entry.isLink);
+      const isLink =
+        name === '..' ||
+        this.folder(parent)
+          .alike(name)
+          .some((entry) => entry.isLink);
       return isLink ? this.files.realPath(path) : childPath(this.realPath(parent), name);
     });
   }

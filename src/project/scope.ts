@@ -18,12 +18,16 @@ function listedOnTheWay(project: Project, path: string, environment: Environment
 
 /** What a branch reaches. Mistakes in it are for a command on that branch to report. */
 function reachOf(project: Project, top: string, environment: Environment | undefined): TreeNode[] {
-  return project.memo(reachOf, `${environment?.name ?? ''}:${top}`, () => nodesOf(walkTree(project, top, environment, new Problems())));
+  return project.memo(reachOf, `${environment?.name ?? ''}:${top}`, () =>
+    nodesOf(walkTree(project, top, environment, new Problems())),
+  );
 }
 
 /** The outermost branch that leads to `path` in some environment, or else `path` itself. */
 export function topOf(project: Project, path: string): string {
-  const tops = levelsOf(path).slice(0, -1).filter((level) => isBranch(project, level));
+  const tops = levelsOf(path)
+    .slice(0, -1)
+    .filter((level) => isBranch(project, level));
   return tops.find((top) => reachOf(project, top, undefined).some((node) => isWithin(node.path, path))) ?? path;
 }
 
@@ -31,14 +35,22 @@ export function topOf(project: Project, path: string): string {
  * The part of the tree that a folder stands for. A folder that no order file lists is a tree of its own,
  * but one that only other environments list is refused.
  */
-export function treeAt(project: Project, path: string, environment: Environment | undefined, problems: Problems, at?: Position): TreeNode {
+export function treeAt(
+  project: Project,
+  path: string,
+  environment: Environment | undefined,
+  problems: Problems,
+  at?: Position,
+): TreeNode {
   requireFolder(project, path, path, at);
   refuseEnvFolder(project, path, at);
   const walk = (start: string): TreeNode => walkTree(project, start, environment, problems);
   if (path === ROOT || (environment && listedOnTheWay(project, path, environment))) return walk(path);
 
   const real = project.realPath(path);
-  for (const top of levelsOf(path).slice(0, -1).filter((level) => isBranch(project, level))) {
+  for (const top of levelsOf(path)
+    .slice(0, -1)
+    .filter((level) => isBranch(project, level))) {
     const reached = reachOf(project, top, environment);
     const same = reached.find((node) => project.realPath(node.path) === real);
     if (same) return walk(same.path);
@@ -47,7 +59,11 @@ export function treeAt(project: Project, path: string, environment: Environment 
 
     const anywhere = reachOf(project, top, undefined);
     const here = new Set(reached.map((node) => node.path));
-    const elsewhere = anywhere.find((node) => !here.has(node.path) && (isWithin(node.path, path) || isWithin(path, node.path) || project.realPath(node.path) === real));
+    const elsewhere = anywhere.find(
+      (node) =>
+        !here.has(node.path) &&
+        (isWithin(node.path, path) || isWithin(path, node.path) || project.realPath(node.path) === real),
+    );
     if (elsewhere && environment) {
       fail({
         at,
@@ -57,7 +73,13 @@ export function treeAt(project: Project, path: string, environment: Environment 
       });
     }
     const owner = anywhere.find((node) => !node.entries && isWithin(path, node.path));
-    if (owner) fail({ at, path, message: `${path} is a folder inside the leaf ${owner.path}, not a leaf.`, fix: `Use ${describeFolder(owner.path)} instead.` });
+    if (owner)
+      fail({
+        at,
+        path,
+        message: `${path} is a folder inside the leaf ${owner.path}, not a leaf.`,
+        fix: `Use ${describeFolder(owner.path)} instead.`,
+      });
   }
   return walk(path);
 }

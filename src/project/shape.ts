@@ -23,7 +23,10 @@ const EXPECTED: Record<string, string> = {
   record: 'a map of name: value',
 };
 
-export const described = <T extends v.GenericSchema>(text: string, schema: T): v.SchemaWithPipe<readonly [T, v.DescriptionAction<v.InferOutput<T>, string>]> =>
+export const described = <T extends v.GenericSchema>(
+  text: string,
+  schema: T,
+): v.SchemaWithPipe<readonly [T, v.DescriptionAction<v.InferOutput<T>, string>]> =>
   v.pipe(schema, v.description<v.InferOutput<T>, string>(text));
 
 export const someText = v.pipe(v.string(), v.minLength(1, 'text that is not empty'));
@@ -43,7 +46,8 @@ export function readShape<T extends v.GenericSchema>(
     const at = found?.at ?? valueAt(document, ...path.slice(0, -1))?.at;
     if (!found) problems.error({ at, message: `${name} is missing.`, fix: `Add "${path.at(-1)}".` });
     else {
-      const actual = found.kind === 'string' ? `"${found.value}"` : found.kind === 'number' ? found.digits : describeKind(found);
+      const actual =
+        found.kind === 'string' ? `"${found.value}"` : found.kind === 'number' ? found.digits : describeKind(found);
       problems.error({ at, message: `${name} must be ${wanted}, but is ${actual}.`, fix: `Change it to ${wanted}.` });
     }
   };

@@ -9,7 +9,8 @@ const SAVE_AS_UTF8 = 'Save it as UTF-8.';
 export function decode(path: string, { bytes, mode }: Content): Source {
   let text = decodeBytes(path, bytes);
   if (text.charCodeAt(0) === 0xfeff) text = text.replace(/^\ufeff+/, '');
-  if (text.includes('\r')) text = text.includes('\n') ? text.replace(/\r+\n/g, '\n').replace(/\r$/, '\n') : text.replaceAll('\r', '\n');
+  if (text.includes('\r'))
+    text = text.includes('\n') ? text.replace(/\r+\n/g, '\n').replace(/\r$/, '\n') : text.replaceAll('\r', '\n');
   return { path, mode, utf16: isUtf16(bytes), text: text === '' || text.endsWith('\n') ? text : `${text}\n` };
 }
 
@@ -18,7 +19,8 @@ function isUtf16(bytes: Buffer): boolean {
 }
 
 function decodeBytes(path: string, bytes: Buffer): string {
-  const refuse = (encoding: string): never => fail({ path, message: `The encoding of ${path} is ${encoding}.`, fix: SAVE_AS_UTF8 });
+  const refuse = (encoding: string): never =>
+    fail({ path, message: `The encoding of ${path} is ${encoding}.`, fix: SAVE_AS_UTF8 });
   if (bytes.length >= 4 && [0xfffe0000, 0x0000feff].includes(bytes.readUInt32BE(0))) refuse('UTF-32');
   if (isUtf16(bytes)) {
     try {

@@ -5,7 +5,14 @@ import { inWords } from '../diagnostics/suggest.js';
 import type { Environment } from './environment-names.js';
 import { isTerraformFile, templateOf } from './file-kinds.js';
 import { configuredNames, BACKEND_FILE } from './generated-names.js';
-import { MAX_TREE_DEPTH, orderFileFor, orderFilesOf, parseOrderFile, requireFolder, type OrderEntry } from './order-file.js';
+import {
+  MAX_TREE_DEPTH,
+  orderFileFor,
+  orderFilesOf,
+  parseOrderFile,
+  requireFolder,
+  type OrderEntry,
+} from './order-file.js';
 import { childPath, describeFolder, isWithin, levelsOf, parentPath, ROOT } from './paths.js';
 import type { Project } from './project.js';
 
@@ -32,7 +39,12 @@ export function isBranch(project: Project, path: string): boolean {
 }
 
 /** Walks down from a folder, depth first. With no environment it gathers what any environment lists. */
-export function walkTree(project: Project, start: string, environment: Environment | undefined, problems: Problems): TreeNode {
+export function walkTree(
+  project: Project,
+  start: string,
+  environment: Environment | undefined,
+  problems: Problems,
+): TreeNode {
   const listed = new Map<string, Position | undefined>();
   const open: string[] = [];
 
@@ -54,17 +66,34 @@ export function walkTree(project: Project, start: string, environment: Environme
 
   function visitEntry(branch: string, { path, written, at }: OrderEntry): TreeNode | undefined {
     if (isAbsolute(written)) {
-      fail({ at, message: `"${written}" is an absolute path, which leads out of the project.`, fix: 'Write it relative to this branch.' });
+      fail({
+        at,
+        message: `"${written}" is an absolute path, which leads out of the project.`,
+        fix: 'Write it relative to this branch.',
+      });
     }
     requireFolder(project, path, written, at);
     const real = project.realPath(path);
     if (open.includes(real) || isWithin(branch, path)) {
-      fail({ at, message: `"${written}" leads back to ${describeFolder(real)}, which makes a loop.`, fix: 'Remove this line.' });
+      fail({
+        at,
+        message: `"${written}" leads back to ${describeFolder(real)}, which makes a loop.`,
+        fix: 'Remove this line.',
+      });
     }
-    if (open.length > MAX_TREE_DEPTH) fail({ at, message: `Branches nest more than ${MAX_TREE_DEPTH} levels deep here.`, fix: 'Make the tree flatter.' });
+    if (open.length > MAX_TREE_DEPTH)
+      fail({
+        at,
+        message: `Branches nest more than ${MAX_TREE_DEPTH} levels deep here.`,
+        fix: 'Make the tree flatter.',
+      });
     if (listed.has(real)) {
       if (!environment) return undefined;
-      fail({ at, message: `"${written}" is listed twice: it is already at ${placeOf(listed.get(real)!)}.`, fix: 'Remove one of the lines.' });
+      fail({
+        at,
+        message: `"${written}" is listed twice: it is already at ${placeOf(listed.get(real)!)}.`,
+        fix: 'Remove one of the lines.',
+      });
     }
     refuseEnvFolder(project, path, at);
     return visit(path, at);
@@ -77,20 +106,28 @@ export function refuseEnvFolder(project: Project, path: string, at?: Position): 
   for (const level of levelsOf(parentPath(path))) {
     const env = project.envFolder(level)?.path;
     if (env !== undefined && isWithin(path, env)) {
-      fail({ at, message: `${env} holds values to inherit; it is neither a leaf nor a branch.`, fix: `Use ${describeFolder(level)} instead.` });
+      fail({
+        at,
+        message: `${env} holds values to inherit; it is neither a leaf nor a branch.`,
+        fix: `Use ${describeFolder(level)} instead.`,
+      });
     }
   }
 }
 
 export function holdsTerraform(project: Project, path: string): boolean {
   const generated = [...configuredNames(project.config), BACKEND_FILE];
-  return project.folder(path).fileNames.some((name) => (isTerraformFile(name) || templateOf(name)) && !generated.includes(name));
+  return project
+    .folder(path)
+    .fileNames.some((name) => (isTerraformFile(name) || templateOf(name)) && !generated.includes(name));
 }
 
 /** Sub-folders that could be part of the tree. */
 export function subFolders(project: Project, path: string): string[] {
   const env = project.envFolder(path)?.path ?? '';
-  const names = project.folder(path).folderNames.filter((name) => name !== 'node_modules' && name !== 'terraform.tfstate.d');
+  const names = project
+    .folder(path)
+    .folderNames.filter((name) => name !== 'node_modules' && name !== 'terraform.tfstate.d');
   return names.map((name) => childPath(path, name)).filter((child) => !isWithin(env, child));
 }
 

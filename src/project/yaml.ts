@@ -18,7 +18,11 @@ export function parseYaml(source: Source): Value {
     const at = { source, offset: Math.min(problem.pos[0], source.text.trimEnd().length) };
     if (problem.code === 'RESOURCE_EXHAUSTION') fail({ at, ...TOO_DEEP });
     const cause = problem.code === 'MULTIPLE_DOCS' ? 'it holds more than one document' : problem.message;
-    fail({ at, message: `This is not valid YAML: ${cause}.`, fix: 'Indent with spaces, write key: value, and quote text that holds : # * or {.' });
+    fail({
+      at,
+      message: `This is not valid YAML: ${cause}.`,
+      fix: 'Indent with spaces, write key: value, and quote text that holds : # * or {.',
+    });
   }
   return new Converter(source, document).value(document.contents, 0, false);
 }
@@ -39,20 +43,31 @@ class Converter {
   value(node: unknown, depth: number, viaAlias: boolean): Value {
     const at = this.at(node);
     if (depth > MAX_DEPTH + 1) fail({ at, ...TOO_DEEP });
-    if (viaAlias && (this.aliasValues += 1 + (isScalar(node) ? (node.source?.length ?? 0) / 160 : 0)) > MAX_ALIAS_VALUES) {
-      fail({ at, message: `YAML aliases here expand past the limit of ${MAX_ALIAS_VALUES} values.`, fix: 'Use fewer nested aliases.' });
+    if (
+      viaAlias &&
+      (this.aliasValues += 1 + (isScalar(node) ? (node.source?.length ?? 0) / 160 : 0)) > MAX_ALIAS_VALUES
+    ) {
+      fail({
+        at,
+        message: `YAML aliases here expand past the limit of ${MAX_ALIAS_VALUES} values.`,
+        fix: 'Use fewer nested aliases.',
+      });
     }
     if (isAlias(node)) {
-      const target = this.targetOf(node) ?? fail({ at, message: `No anchor &${node.source} comes before this alias.`, fix: 'If it is text, quote it.' });
+      const target =
+        this.targetOf(node) ??
+        fail({ at, message: `No anchor &${node.source} comes before this alias.`, fix: 'If it is text, quote it.' });
       return this.value(target, depth, true);
     }
-    if (isSeq(node)) return { kind: 'list', at, items: node.items.map((item) => this.value(item, depth + 1, viaAlias)) };
+    if (isSeq(node))
+      return { kind: 'list', at, items: node.items.map((item) => this.value(item, depth + 1, viaAlias)) };
     if (!isMap(node)) return isScalar(node) ? scalarValue(node, at) : NULL;
     const merged = new Map<string, Value>();
     const own = new Map<string, Value>();
     for (const { key, value } of node.items) {
       const keyAt = this.at(key);
-      if (!isScalar(key)) fail({ at: keyAt, message: 'A key must be plain text.', fix: 'Quote text that starts with { or [.' });
+      if (!isScalar(key))
+        fail({ at: keyAt, message: 'A key must be plain text.', fix: 'Quote text that starts with { or [.' });
       const name = key.source ?? '';
       const part = this.value(value, depth + 1, viaAlias);
       if (name === '<<' && key.type === 'PLAIN') mergeInto(merged, part, keyAt);
@@ -93,6 +108,9 @@ function scalarValue({ value, source = '' }: Scalar, at: Position): Value {
   if (/^[-+]?0\d/.test(source)) return stringValue(source, at);
   if (/^0[xo]/.test(source)) return { kind: 'number', digits: String(BigInt(source)), at };
   if (!/\d/.test(source)) fail({ at, message: `Terraform has no number ${source}.`, fix: 'Quote it if it is text.' });
-  const digits = source.replace(/^\+/, '').replace(/^(-?)\./, '$10.').replace(/\.(?!\d)/, '');
+  const digits = source
+    .replace(/^\+/, '')
+    .replace(/^(-?)\./, '$10.')
+    .replace(/\.(?!\d)/, '');
   return { kind: 'number', digits, at };
 }

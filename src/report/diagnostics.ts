@@ -15,7 +15,15 @@ export interface DiagnosticData {
 }
 
 export function diagnosticData({ severity, code, message, fix, at, path }: Diagnostic): DiagnosticData {
-  return { severity, code, message, fix, file: at?.source.path ?? path, line: at && lineOf(at), column: at && columnOf(at) };
+  return {
+    severity,
+    code,
+    message,
+    fix,
+    file: at?.source.path ?? path,
+    line: at && lineOf(at),
+    column: at && columnOf(at),
+  };
 }
 
 function excerpt(at: Position, style: Style): string {

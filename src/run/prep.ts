@@ -20,10 +20,18 @@ export interface PrepRequest {
 function warnOfPlainState(project: Project, { path, environment }: ComposedLeaf, problems: Problems): void {
   const file = childPath(path, PLAIN_STATE_FILE);
   if (project.folder(path).alike(PLAIN_STATE_FILE).length === 0 || !fileHoldsState(onDisk(project.root, file))) return;
-  problems.warn({ path: file, message: `${file} holds state that belongs to no environment. It was left as it is.`, fix: `If it is ${environment.name}'s, adopt it.` });
+  problems.warn({
+    path: file,
+    message: `${file} holds state that belongs to no environment. It was left as it is.`,
+    fix: `If it is ${environment.name}'s, adopt it.`,
+  });
 }
 
-export async function prep(project: Project, { environment, leaves, vars, getModules }: PrepRequest, problems: Problems): Promise<Changes[]> {
+export async function prep(
+  project: Project,
+  { environment, leaves, vars, getModules }: PrepRequest,
+  problems: Problems,
+): Promise<Changes[]> {
   const locks = new Locks(project.root, 'prep');
   try {
     locks.acquire(leaves);
@@ -32,7 +40,9 @@ export async function prep(project: Project, { environment, leaves, vars, getMod
     for (const path of leaves) {
       const leaf = await composeLeaf(project, path, environment, vars, problems);
       if (!leaf) continue;
-      problems.attempt(() => changes.push(planChanges(project, path, generatedFiles(project.config, leaf), surveyLeaf(project, path))));
+      problems.attempt(() =>
+        changes.push(planChanges(project, path, generatedFiles(project.config, leaf), surveyLeaf(project, path))),
+      );
       warnOfPlainState(project, leaf, problems);
       if (getModules && blocksOf(leaf.units, 'module').primary.length > 0) withModules.push(path);
     }
@@ -41,7 +51,15 @@ export async function prep(project: Project, { environment, leaves, vars, getMod
     for (const path of withModules) {
       const { locateEngine } = await import('../engine/locate.js');
       const { runProcess } = await import('../engine/process.js');
-      await runProcess({ file: locateEngine(undefined, project.root, process.env).path, args: ['get', '-update'], cwd: onDisk(project.root, path), env: process.env }, { kind: 'capture' });
+      await runProcess(
+        {
+          file: locateEngine(undefined, project.root, process.env).path,
+          args: ['get', '-update'],
+          cwd: onDisk(project.root, path),
+          env: process.env,
+        },
+        { kind: 'capture' },
+      );
     }
     return changes;
   } finally {

@@ -31,7 +31,8 @@ function changed(bytes: Buffer, change: (text: string) => string): Buffer {
   const mark = bytes.subarray(0, 2).toString('hex');
   const inOrder = (buffer: Buffer): Buffer => (mark === 'feff' ? Buffer.from(buffer).swap16() : buffer);
   // Latin-1 keeps every byte of an encoding that is not known.
-  const encoding = mark === 'fffe' || mark === 'feff' ? 'utf16le' : Buffer.from(bytes.toString()).equals(bytes) ? 'utf8' : 'latin1';
+  const encoding =
+    mark === 'fffe' || mark === 'feff' ? 'utf16le' : Buffer.from(bytes.toString()).equals(bytes) ? 'utf8' : 'latin1';
   const text = inOrder(bytes).toString(encoding);
   const lineEnd = /\r\n|\r|\n/.exec(text)?.[0] ?? '\n';
   return inOrder(Buffer.from(change(text.replaceAll(lineEnd, '\n')).replace(/\r?\n/g, lineEnd), encoding));
@@ -41,7 +42,8 @@ function changed(bytes: Buffer, change: (text: string) => string): Buffer {
 export function applyEdits(root: string, edits: readonly Edit[]): Edited {
   const problems = new Problems();
   for (const { kind, path } of edits) {
-    if (kind === 'create' && exists(root, path)) problems.error({ path, message: `${path} already exists.`, fix: 'Choose another name; nothing is overwritten.' });
+    if (kind === 'create' && exists(root, path))
+      problems.error({ path, message: `${path} already exists.`, fix: 'Choose another name; nothing is overwritten.' });
   }
   problems.throwIfErrors();
 

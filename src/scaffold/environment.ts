@@ -26,7 +26,9 @@ export function valuesFile(config: Config, level: string, environment: string): 
 
 /** Each file of one environment in a folder, with the name it would have for another. */
 function counterparts(folder: Folder, namings: readonly Naming[], from: string, to: string): [string, string][] {
-  const byNaming = namings.flatMap((naming) => naming(from, false).map((name, index): [string, string] => [name, naming(to, false)[index]!]));
+  const byNaming = namings.flatMap((naming) =>
+    naming(from, false).map((name, index): [string, string] => [name, naming(to, false)[index]!]),
+  );
   const templates = folder.fileNames.flatMap((fileName): [string, string][] => {
     const template = templateOf(fileName);
     return template?.suffix === from ? [[fileName, `${template.name}.${to}`]] : [];
@@ -49,7 +51,13 @@ function copies(project: Project, here: string, from: string, to: string): Edit[
   return [...new Map(edits.map((edit) => [project.realPath(edit.path), edit])).values()];
 }
 
-export function generateEnvironment(project: Project, here: string, name: string, from: string | undefined, problems: Problems): Edited {
+export function generateEnvironment(
+  project: Project,
+  here: string,
+  name: string,
+  from: string | undefined,
+  problems: Problems,
+): Edited {
   const { config } = project;
   checkEnvironmentName(config, name);
   const twin = environmentNames(project, [here]).find((other) => other.toLowerCase() === name.toLowerCase());
@@ -62,10 +70,17 @@ export function generateEnvironment(project: Project, here: string, name: string
 
   const parent = from === undefined ? undefined : lineage(config, from)[1];
   if (parent !== undefined && !lineage(config, name).includes(parent)) {
-    problems.warn({ message: `${from} extends ${parent}, but ${name} does not.`, fix: `To match, add "${name}: {extends: ${parent}}" under environments in .colonize.yaml.` });
+    problems.warn({
+      message: `${from} extends ${parent}, but ${name} does not.`,
+      fix: `To match, add "${name}: {extends: ${parent}}" under environments in .colonize.yaml.`,
+    });
   }
   for (const { path } of edits.filter((edit) => edit.path.endsWith('.tfbackend'))) {
-    problems.warn({ path, message: `${path} is a copy, so it may point at the state of ${from}.`, fix: `Give ${name} a state location of its own before you run anything.` });
+    problems.warn({
+      path,
+      message: `${path} is a copy, so it may point at the state of ${from}.`,
+      fix: `Give ${name} a state location of its own before you run anything.`,
+    });
   }
   return applyEdits(project.root, edits);
 }

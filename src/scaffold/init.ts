@@ -23,7 +23,10 @@ export function defaultLayout(): Layout {
 export function refuseInsideProject(folder: string): void {
   const place = findRoot(folder);
   if (place) {
-    fail({ message: `This folder is already part of the project at ${place.root}.`, fix: 'Add to it with "colonize generate", or run init outside it.' });
+    fail({
+      message: `This folder is already part of the project at ${place.root}.`,
+      fix: 'Add to it with "colonize generate", or run init outside it.',
+    });
   }
 }
 
@@ -49,7 +52,11 @@ function orderEdits(project: Project, config: Config): Edit[] {
   return [{ kind: 'create', path: config.branch_order_file, content }];
 }
 
-export function initProject(folder: string, layout: Layout, environments: readonly string[]): Edited & { kept: string[] } {
+export function initProject(
+  folder: string,
+  layout: Layout,
+  environments: readonly string[],
+): Edited & { kept: string[] } {
   const content = configText(layout);
   const project = new Project(folder, new DiskFiles(folder), readConfig(textSource(CONFIG_NAMES[0], content)));
   const { config } = project;

@@ -2,7 +2,16 @@ import { fail, Problems } from '../diagnostics/diagnostic.js';
 import { environmentNames } from '../project/environments.js';
 import { environmentOfFile } from '../project/file-kinds.js';
 import { MAX_TREE_DEPTH, orderFilesOf, parseOrderFile } from '../project/order-file.js';
-import { baseName, childPath, describeFolder, isWithin, levelsOf, parentPath, resolvePath, ROOT } from '../project/paths.js';
+import {
+  baseName,
+  childPath,
+  describeFolder,
+  isWithin,
+  levelsOf,
+  parentPath,
+  resolvePath,
+  ROOT,
+} from '../project/paths.js';
 import type { Project } from '../project/project.js';
 import { topOf } from '../project/scope.js';
 import { holdsTerraform, isBranch, leavesOf, refuseEnvFolder, walkTree } from '../project/tree.js';
@@ -14,12 +23,19 @@ import { shippedText } from './shipped.js';
 export function newPath(project: Project, folder: string, name: string): string {
   const path = resolvePath(folder, name);
   if (name.startsWith('/') || path === folder || !isWithin(path, folder)) {
-    fail({ message: `"${name}" is not a place below ${describeFolder(folder)}.`, fix: 'Give a name such as web, or app/web.' });
+    fail({
+      message: `"${name}" is not a place below ${describeFolder(folder)}.`,
+      fix: 'Give a name such as web, or app/web.',
+    });
   }
-  if (levelsOf(path).length > MAX_TREE_DEPTH + 1) fail({ message: `"${name}" lies more than ${MAX_TREE_DEPTH} levels deep.`, fix: 'Make the tree flatter.' });
+  if (levelsOf(path).length > MAX_TREE_DEPTH + 1)
+    fail({ message: `"${name}" lies more than ${MAX_TREE_DEPTH} levels deep.`, fix: 'Make the tree flatter.' });
   for (const level of levelsOf(path).slice(levelsOf(folder).length)) {
     if (!/^[\p{L}\p{N}_]([\p{L}\p{M}\p{N}_ .@+-]*[\p{L}\p{M}\p{N}_])?$/u.test(baseName(level))) {
-      fail({ message: `"${baseName(level)}" is not a safe name for a folder.`, fix: 'Use letters, digits, "-" and "_".' });
+      fail({
+        message: `"${baseName(level)}" is not a safe name for a folder.`,
+        fix: 'Use letters, digits, "-" and "_".',
+      });
     }
     if (isWithin(envPath(project.config, parentPath(level)).toLowerCase(), level.toLowerCase())) {
       fail({ message: `"${baseName(level)}" is the name of the environments folder.`, fix: 'Choose another name.' });
@@ -42,8 +58,13 @@ class Growth {
 
   leaf(path: string): void {
     this.claim(path);
-    if (this.listed.has(path)) fail({ message: `${path} cannot be both a leaf and a branch.`, fix: 'Choose another name.' });
-    this.edits.push({ kind: 'create', path: childPath(path, 'main.tf'), content: shippedText('leaf/main.tf', { path }) });
+    if (this.listed.has(path))
+      fail({ message: `${path} cannot be both a leaf and a branch.`, fix: 'Choose another name.' });
+    this.edits.push({
+      kind: 'create',
+      path: childPath(path, 'main.tf'),
+      content: shippedText('leaf/main.tf', { path }),
+    });
   }
 
   branch(path: string): void {
@@ -64,8 +85,13 @@ class Growth {
     this.listed.set(path, []);
     if (exists(project.root, path)) return;
     const ofRoot = new Set(project.envFolder(ROOT)?.fileNames.map((name) => environmentOfFile(project.config, name)));
-    const environments = environmentNames(project).filter((name) => ofRoot.has(name) || Object.hasOwn(project.config.environments, name));
-    this.edits.push({ kind: 'folder', path: envPath(project.config, path) }, ...environments.map((name) => valuesFile(project.config, path, name)));
+    const environments = environmentNames(project).filter(
+      (name) => ofRoot.has(name) || Object.hasOwn(project.config.environments, name),
+    );
+    this.edits.push(
+      { kind: 'folder', path: envPath(project.config, path) },
+      ...environments.map((name) => valuesFile(project.config, path, name)),
+    );
   }
 
   private list(path: string): void {
@@ -76,7 +102,10 @@ class Growth {
       if (isBranch(project, parent)) this.listed.set(parent, []);
       else {
         if (this.made.has(parent) || this.isLeaf(parent)) {
-          fail({ message: `${describeFolder(parent)} is a leaf, so nothing can be generated inside it.`, fix: 'Generate it in a branch.' });
+          fail({
+            message: `${describeFolder(parent)} is a leaf, so nothing can be generated inside it.`,
+            fix: 'Generate it in a branch.',
+          });
         }
         this.startBranch(parent);
         if (parent !== ROOT) this.list(parent);
@@ -89,19 +118,28 @@ class Growth {
     const { project } = this;
     if (!exists(project.root, path)) return false;
     const top = topOf(project, path);
-    return holdsTerraform(project, path) || (top !== path && leavesOf(walkTree(project, top, undefined, new Problems())).includes(path));
+    return (
+      holdsTerraform(project, path) ||
+      (top !== path && leavesOf(walkTree(project, top, undefined, new Problems())).includes(path))
+    );
   }
 
   finish(): Edited {
     const { project } = this;
     for (const [branch, entries] of this.listed) {
       const file = childPath(branch, project.config.branch_order_file);
-      const known = exists(project.root, file) ? project.parsed(file, parseOrderFile).map(({ path }) => path) : undefined;
+      const known = exists(project.root, file)
+        ? project.parsed(file, parseOrderFile).map(({ path }) => path)
+        : undefined;
       const lines = entries.flatMap((path) => (known?.includes(path) ? [] : `${baseName(path)}\n`)).join('');
       if (!known) this.edits.push({ kind: 'create', path: file, content: lines });
       else if (lines !== '') this.edits.push(append(file, lines));
       for (const path of orderFilesOf(project, branch).filter((other) => other !== file)) {
-        this.problems.warn({ path, message: `${path} replaces ${file} for its environment, and was not changed.`, fix: 'Add the new entry there too if it belongs in that environment.' });
+        this.problems.warn({
+          path,
+          message: `${path} replaces ${file} for its environment, and was not changed.`,
+          fix: 'Add the new entry there too if it belongs in that environment.',
+        });
       }
     }
     return applyEdits(project.root, this.edits);
@@ -114,7 +152,13 @@ export function generateLeaf(project: Project, here: string, name: string, probl
   return growth.finish();
 }
 
-export function generateBranch(project: Project, here: string, name: string, leaves: readonly string[], problems: Problems): Edited {
+export function generateBranch(
+  project: Project,
+  here: string,
+  name: string,
+  leaves: readonly string[],
+  problems: Problems,
+): Edited {
   const growth = new Growth(project, problems);
   const branch = newPath(project, here, name);
   growth.branch(branch);

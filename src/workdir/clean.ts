@@ -39,7 +39,8 @@ function removeAllButState(folder: string, path: string): string[] {
 export function cleanLeaf(project: Project, leaf: string): Cleaned {
   const folder = onDisk(project.root, leaf);
   const { entries, generated } = surveyLeaf(project, leaf);
-  const isOurs = (name: string): boolean => generated.has(name) || name === LATEST_PLAN_FILE || name.startsWith(TEMPORARY_PREFIX);
+  const isOurs = (name: string): boolean =>
+    generated.has(name) || name === LATEST_PLAN_FILE || name.startsWith(TEMPORARY_PREFIX);
   const doomed = entries.filter((entry) => entry.name === DATA_FOLDER || (isOurs(entry.name) && !entry.isDirectory()));
   const kept: string[] = [];
   try {
@@ -50,5 +51,9 @@ export function cleanLeaf(project: Project, leaf: string): Cleaned {
   } catch (error) {
     fail(systemProblem(error, 'remove files in', leaf));
   }
-  return { path: leaf, removed: doomed.map(({ name }) => name).sort(), kept: kept.map((path) => childPath(leaf, path)) };
+  return {
+    path: leaf,
+    removed: doomed.map(({ name }) => name).sort(),
+    kept: kept.map((path) => childPath(leaf, path)),
+  };
 }

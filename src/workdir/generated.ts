@@ -4,7 +4,13 @@ import type { GeneratedFile } from '../compose/generated-files.js';
 import { environmentIn, isGenerated } from '../compose/header.js';
 import { fail, Problems } from '../diagnostics/diagnostic.js';
 import { systemProblem } from '../diagnostics/system.js';
-import { AUTO_VALUES_FILE, BACKEND_FILE, configuredNames, isLegacyName, LAST_BACKEND_FILE } from '../project/generated-names.js';
+import {
+  AUTO_VALUES_FILE,
+  BACKEND_FILE,
+  configuredNames,
+  isLegacyName,
+  LAST_BACKEND_FILE,
+} from '../project/generated-names.js';
 import { childPath, onDisk } from '../project/paths.js';
 import type { Project } from '../project/project.js';
 import { readWithMode, removeIfPresent, TEMPORARY_PREFIX, writeAtomically } from './disk.js';
@@ -27,7 +33,8 @@ export function surveyLeaf({ root, config }: Project, leaf: string): Survey {
       // Beyond today's names, a file may be left from a config that has since changed.
       const candidate = name.startsWith('_') || /\.(tf|tfvars|sh)$/.test(name) || configured.includes(name);
       const found = candidate && entry.isFile() && !isStateName(name) ? readWithMode(folder + sep + name) : undefined;
-      if (found && (isLegacyName(config, name) || isGenerated(name, found.text))) generated.set(name, { name, ...found });
+      if (found && (isLegacyName(config, name) || isGenerated(name, found.text)))
+        generated.set(name, { name, ...found });
     }
     return { entries, generated };
   } catch (error) {
@@ -46,7 +53,12 @@ export interface Changes {
   readonly hasDataFolder: boolean;
 }
 
-export function planChanges(project: Project, leaf: string, wanted: readonly GeneratedFile[], { entries, generated }: Survey): Changes {
+export function planChanges(
+  project: Project,
+  leaf: string,
+  wanted: readonly GeneratedFile[],
+  { entries, generated }: Survey,
+): Changes {
   const problems = new Problems();
   const names = new Map(entries.map(({ name }) => [name.toLowerCase(), name]));
   const write: GeneratedFile[] = [];
@@ -56,7 +68,11 @@ export function planChanges(project: Project, leaf: string, wanted: readonly Gen
     const taken = old ? undefined : names.get(file.name.toLowerCase());
     if (taken !== undefined && !generated.has(taken)) {
       const path = childPath(leaf, taken);
-      problems.error({ path, message: `${path} is in the way: colonize did not generate it, and will not overwrite it.`, fix: 'Rename or remove it.' });
+      problems.error({
+        path,
+        message: `${path} is in the way: colonize did not generate it, and will not overwrite it.`,
+        fix: 'Rename or remove it.',
+      });
     }
     if (old?.text !== file.text) write.push(file);
     else if (sep === '/' && (old.mode & ~file.mode || file.mode & 0o700 & ~old.mode)) chmod.push(file);
@@ -69,7 +85,11 @@ export function planChanges(project: Project, leaf: string, wanted: readonly Gen
   const wantedText = (name: string): string | undefined => wanted.find((file) => file.name === name)?.text;
   const script = project.config.combined_remote_config_file;
   // A script may pass backend settings to init, which makes it part of the backend.
-  const deciding = [BACKEND_FILE, LAST_BACKEND_FILE, ...(wantedText(script)?.includes('backend-config') ? [script] : [])];
+  const deciding = [
+    BACKEND_FILE,
+    LAST_BACKEND_FILE,
+    ...(wantedText(script)?.includes('backend-config') ? [script] : []),
+  ];
   const moves =
     environmentIn(generated.get(AUTO_VALUES_FILE)?.text) !== environmentIn(wantedText(AUTO_VALUES_FILE)) ||
     deciding.some((name) => generated.get(name)?.text !== wantedText(name));

@@ -23,7 +23,9 @@ const WRITE_GRACE_MS = 200;
 
 function processStatus(pid: number): { zombie: boolean; started: string | undefined } {
   try {
-    const fields = readIfPresent(`/proc/${pid}/stat`)?.replace(/^.*\) /s, '').split(' ');
+    const fields = readIfPresent(`/proc/${pid}/stat`)
+      ?.replace(/^.*\) /s, '')
+      .split(' ');
     return { zombie: fields?.[0] === 'Z', started: fields?.[19] };
   } catch {
     return { zombie: false, started: undefined };

@@ -19,7 +19,9 @@ export function holdsState(text: string | undefined): boolean {
   if (text === undefined || text.trim() === '') return false;
   try {
     const { resources = [], outputs = {}, modules = [] } = JSON.parse(text) as StateText;
-    return [resources, outputs, ...modules.map((module) => module.resources ?? {})].some((part) => Object.keys(part).length > 0);
+    return [resources, outputs, ...modules.map((module) => module.resources ?? {})].some(
+      (part) => Object.keys(part).length > 0,
+    );
   } catch {
     return true;
   }

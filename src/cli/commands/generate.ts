@@ -11,10 +11,21 @@ export function generateCommand(program: Command, invocation: Invocation): void 
     'generate environment stage --from dev',
   ]);
   const kind = (name: string, description: string, ...examples: string[]): Command =>
-    withJson(define(generate, name, description, examples.map((example) => `generate ${example}`)));
+    withJson(
+      define(
+        generate,
+        name,
+        description,
+        examples.map((example) => `generate ${example}`),
+      ),
+    );
   const show = (edited: Edited): void => invocation.result(edited, () => renderEdits(edited));
 
-  kind('branch <name>', 'add a branch, with its order file, values files and leaves', 'branch myapp --leaves database,instances')
+  kind(
+    'branch <name>',
+    'add a branch, with its order file, values files and leaves',
+    'branch myapp --leaves database,instances',
+  )
     .option('-l, --leaves <names>', 'its leaves in order, joined with commas', collectList)
     .addOption(new Option('--leafs <names>', 'the same as --leaves').argParser(collectList))
     .action(async (name: string, { leafs = [], leaves = [] }: { leafs?: string[]; leaves?: string[] }) => {
@@ -22,10 +33,12 @@ export function generateCommand(program: Command, invocation: Invocation): void 
       show(generateBranch(invocation.project, invocation.here, name, [...leafs, ...leaves], invocation.problems));
     });
 
-  kind('leaf <name>', 'add a leaf, and list it in the order file', 'leaf network', 'leaf myapp/cache').action(async (name: string) => {
-    const { generateLeaf } = await import('../../scaffold/tree.js');
-    show(generateLeaf(invocation.project, invocation.here, name, invocation.problems));
-  });
+  kind('leaf <name>', 'add a leaf, and list it in the order file', 'leaf network', 'leaf myapp/cache').action(
+    async (name: string) => {
+      const { generateLeaf } = await import('../../scaffold/tree.js');
+      show(generateLeaf(invocation.project, invocation.here, name, invocation.problems));
+    },
+  );
 
   kind('environment <name>', 'add an environment', 'environment stage', 'environment stage --from dev')
     .option('--from <environment>', "start from copies of this environment's files, at every level")

@@ -13,14 +13,21 @@ interface Options {
 const otherwise = 'Add --accept-defaults, and --environments dev,prod to name the environments.';
 
 export function initCommand(program: Command, invocation: Invocation): void {
-  withJson(define(program, 'init', 'start a project in this folder', ['init', 'init --accept-defaults --environments dev,prod']))
+  withJson(
+    define(program, 'init', 'start a project in this folder', [
+      'init',
+      'init --accept-defaults --environments dev,prod',
+    ]),
+  )
     .option('--accept-defaults', 'ask nothing, and take every default')
     .option('--environments <names>', 'the environments to start with, joined with commas', collectList)
     .action(async (options: Options) => {
       const { defaultLayout, initProject, refuseInsideProject } = await import('../../scaffold/init.js');
       refuseInsideProject(invocation.folder);
       const layout = defaultLayout();
-      const environments = options.acceptDefaults ? (options.environments ?? []) : await interview(invocation, layout, options.environments);
+      const environments = options.acceptDefaults
+        ? (options.environments ?? [])
+        : await interview(invocation, layout, options.environments);
       const edited = initProject(invocation.folder, layout, environments);
       invocation.result(edited, () => renderEdits(edited));
       invocation.tell(`Next: colonize generate ${environments.length > 0 ? 'leaf NAME' : 'environment dev'}\n`);
@@ -34,7 +41,9 @@ async function interview(invocation: Invocation, layout: Layout, given: string[]
   for (const key of Object.keys(layout) as LayoutKey[]) {
     if (key !== 'autogenerate_comment') layout[key] = await ask({ message: key, default: layout[key], otherwise });
   }
-  const environments = given ?? collectList((await ask({ message: 'Environment names, such as dev,prod', otherwise })).replace(/\s+/g, ','));
+  const environments =
+    given ??
+    collectList((await ask({ message: 'Environment names, such as dev,prod', otherwise })).replace(/\s+/g, ','));
   invocation.tell(`\n${configText(layout)}\nEnvironments: ${environments.join(', ') || 'none yet'}\n\n`);
   if (!/^y(es)?$/i.test(await ask({ message: 'Write these settings? (yes/no)', otherwise }))) {
     fail({ message: 'Nothing was written.', fix: 'Run "colonize init" again, and answer yes at the end.' });

@@ -1,0 +1,4 @@
+merge: [tags]
+environments:
+  prod: {}
+  prod-eu: { extends: prod }

@@ -1,0 +1,5 @@
+merge: [tags]
+environments:
+  prod: {}
+  prod-eu: { extends: prod }
+  "pr-*": { extends: dev }

@@ -1,0 +1,5 @@
+region   = "us-east"
+replicas = 1
+tags = {
+  product = "shop"
+}

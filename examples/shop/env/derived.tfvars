@@ -1,0 +1,4 @@
+name = "${var.environment}-${var.leaf_path_dashed}"
+tags = {
+  environment = "${var.environment}"
+}

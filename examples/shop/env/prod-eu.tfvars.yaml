@@ -1,0 +1,2 @@
+domain: eu.example.com
+region: eu-west

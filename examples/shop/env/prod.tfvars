@@ -1,0 +1,5 @@
+domain   = "example.com"
+replicas = 3
+tags = {
+  pager = "on"
+}

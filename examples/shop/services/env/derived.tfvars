@@ -1,0 +1,1 @@
+host = "${var.tmpl_name}.${var.domain}"
