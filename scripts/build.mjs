@@ -35,6 +35,7 @@ await build({
 // The launcher reads the bundle as one byte a character, which is the quickest way.
 const escape = (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
 writeFileSync('dist/cli/main.cjs', readFileSync('dist/cli/main.cjs', 'utf8').replace(/[\u0080-\uffff]/g, escape));
+await build({ ...common, entryPoints: ['src/run/prep-thread.ts'], outfile: 'dist/cli/prep-thread.cjs', format: 'cjs' });
 cpSync('scripts/launcher.cjs', 'dist/colonize.cjs');
 chmodSync('dist/colonize.cjs', 0o755);
 

@@ -1,5 +1,5 @@
 import { fail, type Problems } from '../diagnostics/diagnostic.js';
-import { placeOf, type Position } from '../diagnostics/source.js';
+import { placeOf, textSource, type Position } from '../diagnostics/source.js';
 import { parseBody } from '../hcl/body.js';
 import { evaluate, type Lookup } from '../hcl/evaluate.js';
 import { printValue, quote } from '../hcl/print.js';
@@ -11,6 +11,7 @@ import type { Folder } from '../project/folder.js';
 import { layersOf } from '../project/layers.js';
 import type { Project } from '../project/project.js';
 import { blocksOf, type Unit } from './terraform.js';
+import { refuseReference } from './values-file.js';
 
 /** Where a leaf keeps its state in one environment. */
 export interface Backend {
@@ -22,6 +23,7 @@ export interface Backend {
   /** The block that declares it. Local state that colonize supplies has none. */
   readonly at?: Position;
   readonly mode: number;
+  readonly workspace?: string | undefined;
 }
 
 export function localStateFile(environment: string): string {
@@ -55,7 +57,7 @@ function declaredBlock(units: readonly Unit[]): Block | undefined {
 }
 
 /** Lays the settings of a backend block or a `.tfbackend` file over a backend. */
-export function withSettings(backend: Backend, body: Body, read: (attribute: Attribute) => Value | undefined): Backend {
+function withSettings(backend: Backend, body: Body, read: (attribute: Attribute) => Value | undefined): Backend {
   const settings = new Map(backend.settings);
   const blocks = new Set(backend.blocks);
   for (const attribute of body.attributes) {
@@ -87,7 +89,11 @@ export function composeBackend(
   problems: Problems,
 ): Backend {
   const block = declaredBlock(units);
-  let backend = localBackend(block ? undefined : localStateFile(environment.name));
+  const workspace = project.config.workspaces ? environment.name : undefined;
+  let backend: Backend = {
+    ...localBackend(block || workspace ? undefined : localStateFile(environment.name)),
+    workspace,
+  };
   const winners = new Map<string, Attribute>();
   const read = (attribute: Attribute): Value | undefined => {
     const { name, expression, at } = attribute;
@@ -131,4 +137,17 @@ export function printBackend({ type, settings, blocks }: Backend): string {
       .join('')}    }\n`;
   });
   return `terraform {\n  ${type === 'cloud' ? type : `backend ${quote(type)}`} {\n${lines.join('')}  }\n}\n`;
+}
+
+/** The reverse of `printBackend`. No text at all is Terraform's own default. */
+export function parseBackend(hcl: string, workspace: string | undefined): Backend {
+  const source = textSource('the remembered backend', hcl);
+  const [block] = backendBlocksIn(parseBody(source).blocks);
+  const base = { ...localBackend(undefined), workspace };
+  if (!block) return base;
+  const read = ({ expression }: Attribute): Value =>
+    referencesIn(expression).length > 0
+      ? { kind: 'expression', hcl: textOf(source, expression) }
+      : evaluate(expression, source, refuseReference);
+  return { ...withSettings(base, block, read), type: block.labels[0] ?? block.type, at: block.at };
 }

@@ -1,9 +1,9 @@
 import { fail } from '../diagnostics/diagnostic.js';
-import type { Position } from '../diagnostics/source.js';
+import { placeOf, type Position } from '../diagnostics/source.js';
 import { didYouMean } from '../diagnostics/suggest.js';
 import { isIdentifier } from '../hcl/cursor.js';
 import type { Lookup } from '../hcl/evaluate.js';
-import { printValue } from '../hcl/print.js';
+import { comment, printValue } from '../hcl/print.js';
 import { asText, deepMerge, describeKind, type Value } from '../hcl/value.js';
 
 /** A named value and where it came from. */
@@ -13,14 +13,32 @@ export interface Binding {
   /** The value as HCL: its own source text wherever it has one. */
   readonly hcl: string;
   readonly origin: 'automatic' | 'file' | 'derived' | '--var';
-  readonly at?: Position;
+  readonly at: Position | undefined;
   /** `path:line`, or the origin where there is no file. */
   readonly place: string;
   /** What it replaced or was merged over, nearest first. */
   readonly overrides: readonly Binding[];
   /** What a derived value was built from. */
-  readonly uses?: readonly Binding[];
-  readonly merged?: true;
+  readonly uses: readonly Binding[];
+  readonly merged: boolean;
+  /** Its lines in a generated values file. They are made once, as many leaves share a binding. */
+  readonly lines: string;
+}
+
+const NONE: readonly Binding[] = [];
+export const SOURCE_PREFIX = 'from ';
+
+export function bind(
+  name: string,
+  value: Value,
+  hcl: string,
+  origin: Binding['origin'],
+  at?: Position,
+  uses = NONE,
+): Binding {
+  const place = at ? placeOf(at) : origin;
+  const lines = `${origin === 'automatic' ? '# automatic\n' : comment(SOURCE_PREFIX + place)}${name} = ${hcl}\n`;
+  return { name, value, hcl, origin, at, place, overrides: NONE, uses, merged: false, lines };
 }
 
 export type Bindings = ReadonlyMap<string, Binding>;
@@ -74,8 +92,10 @@ export function override(farther: Binding | undefined, nearer: Binding, mergedNa
   }
   const value = deepMerge(farther.value, nearer.value);
   if (value === nearer.value) return { ...nearer, overrides };
-  const uses = [...(farther.uses ?? []), ...(nearer.uses ?? [])];
-  return { ...nearer, overrides, uses, value, hcl: printValue(value), merged: true };
+  const hcl = printValue(value);
+  const places = [nearer, ...overrides].map(({ place }) => place).join(', merged over ');
+  const lines = `${comment(SOURCE_PREFIX + places)}${nearer.name} = ${hcl}\n`;
+  return { ...nearer, overrides, uses: [...farther.uses, ...nearer.uses], value, hcl, merged: true, lines };
 }
 
 export function requireBinding(values: Bindings, name: string, at: Position): Binding {

@@ -4,7 +4,7 @@ import { parseExpression } from '../hcl/body.js';
 import { evaluate } from '../hcl/evaluate.js';
 import { printValue } from '../hcl/print.js';
 import { stringValue, type Value } from '../hcl/value.js';
-import { checkVariableName, type Binding } from './binding.js';
+import { bind, checkVariableName, type Binding } from './binding.js';
 import type { Variable } from './module.js';
 import { refuseReference } from './values-file.js';
 
@@ -44,5 +44,5 @@ export function commandLineBinding(
   variable: Variable | undefined,
 ): Binding {
   const value = typed(name, text, replaced?.value, variable);
-  return { name, value, hcl: printValue(value), origin: '--var', place: '--var', overrides: [] };
+  return bind(name, value, printValue(value), '--var');
 }

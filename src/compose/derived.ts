@@ -8,12 +8,12 @@ import { derivedNaming } from '../project/file-kinds.js';
 import type { Folder } from '../project/folder.js';
 import { layersOf } from '../project/layers.js';
 import type { Project } from '../project/project.js';
-import { override, requireBinding, type Binding, type Bindings } from './binding.js';
+import { bind, override, requireBinding, type Binding, type Bindings } from './binding.js';
 import { parseAssignments } from './values-file.js';
 
 export interface DerivedLines {
   /** Every line that sets a name, weakest first. */
-  readonly lines: ReadonlyMap<string, readonly Attribute[]>;
+  readonly lines: Map<string, readonly Attribute[]>;
   readonly mode: number;
 }
 
@@ -37,7 +37,7 @@ export function derivedLines(
 
 /** Fills in each derived value from the plain ones, in a single pass. */
 export function deriveValues(
-  { lines }: DerivedLines,
+  lines: DerivedLines['lines'],
   plain: Bindings,
   mergedNames: readonly string[],
   problems: Problems,
@@ -55,16 +55,7 @@ export function deriveValues(
       uses.add(binding);
       return binding.value;
     });
-    return {
-      name,
-      value,
-      hcl: printValue(value),
-      origin: 'derived',
-      at,
-      place: placeOf(at),
-      overrides: [],
-      uses: [...uses],
-    };
+    return bind(name, value, printValue(value), 'derived', at, [...uses]);
   }
 
   const derived = new Map<string, Binding>();
@@ -86,5 +77,5 @@ export function deriveValues(
 /** A line that a nearer one replaces is never filled in, so what it refers to need not exist. */
 function unused({ name, at, expression }: Attribute): Binding {
   const hcl = textOf(at.source, expression);
-  return { name, value: { kind: 'expression', hcl }, hcl, origin: 'derived', at, place: placeOf(at), overrides: [] };
+  return bind(name, { kind: 'expression', hcl }, hcl, 'derived', at);
 }

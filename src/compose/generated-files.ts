@@ -3,8 +3,8 @@ import { comment } from '../hcl/print.js';
 import type { Config } from '../project/config.js';
 import { AUTO_VALUES_FILE, BACKEND_FILE, isOverrideFile, LAST_BACKEND_FILE } from '../project/generated-names.js';
 import { backendBlocksIn, printBackend } from './backend.js';
-import type { Binding } from './binding.js';
-import { environmentLine, header, withJsonHeader } from './header.js';
+import { SOURCE_PREFIX } from './binding.js';
+import { factLine, header, withJsonHeader } from './header.js';
 import type { ComposedLeaf } from './leaf.js';
 import type { Unit } from './terraform.js';
 import { sortedBindings } from './values.js';
@@ -15,24 +15,34 @@ export interface GeneratedFile {
   readonly mode: number;
 }
 
-export const SOURCE_PREFIX = 'from ';
-
 /** Its owner may always read and write a generated file; others only read it, and only if they may read its sources. */
 export function modeFrom(sourceBits: number): number {
   return 0o600 | (sourceBits & 0o044);
 }
 
-const assignments = new WeakMap<Binding, string>();
-
-function assignment(binding: Binding): string {
-  let text = assignments.get(binding);
-  if (text === undefined) {
-    const places = binding.merged
-      ? [binding, ...binding.overrides].map(({ place }) => place).join(', merged over ')
-      : binding.place;
-    text = `${comment(binding.origin === 'automatic' ? places : SOURCE_PREFIX + places)}${binding.name} = ${binding.hcl}\n`;
-    if (binding.origin === 'file') assignments.set(binding, text);
+/** The text of the five files that hold or declare values, in one pass over them. */
+function printValues({
+  values,
+  plain,
+  derived,
+  variables,
+  inputs,
+}: ComposedLeaf): Record<'final' | 'plain' | 'derived' | 'plainVariables' | 'derivedVariables', string> {
+  const text = { final: '', plain: '', derived: '', plainVariables: '', derivedVariables: '' };
+  const declare = (name: string): string => (variables.declared.has(name) ? '' : `variable "${name}" {}\n`);
+  for (const { name, lines } of sortedBindings(values)) {
+    const declaration = declare(name);
+    text.final += lines;
+    if (derived.has(name)) {
+      text.plain += plain.get(name)?.lines ?? '';
+      text.derived += lines;
+      text.derivedVariables += declaration;
+    } else {
+      text.plain += lines;
+      text.plainVariables += declaration;
+    }
   }
+  for (const { name } of inputs) text.plainVariables += declare(name);
   return text;
 }
 
@@ -66,26 +76,22 @@ function scriptFile(
 
 /** Every file that prep writes in a leaf. The file of final values comes last. */
 export function generatedFiles(config: Config, leaf: ComposedLeaf): GeneratedFile[] {
-  const { values, derived, units, valuesMode, backend } = leaf;
+  const { units, valuesMode, backend } = leaf;
   const file = (name: string, body: string, bits = valuesMode): GeneratedFile => ({
     name,
     text: `${header(config, name)}\n${body}`,
     mode: modeFrom(bits),
   });
-  const assign = (bindings: readonly Binding[]): string => bindings.map(assignment).join('');
-  const declare = (bindings: readonly Binding[]): string =>
-    bindings.map(({ name }) => (leaf.variables.declared.has(name) ? '' : `variable "${name}" {}\n`)).join('');
   const quoted = ({ source }: Unit): string => comment(SOURCE_PREFIX + source.path) + source.text;
 
-  const final = sortedBindings(values);
-  const derivedOnes = sortedBindings(derived);
+  const values = printValues(leaf);
   const copied = units.filter(({ role }) => role !== 'own');
   const combined = copied.filter((unit) => unit.file === config.combined_tf_file);
   const files = [
-    file(config.combined_vals_file, assign(final.flatMap(({ name }) => leaf.plain.get(name) ?? []))),
-    file(config.combined_vars_file, declare(final.filter(({ name }) => !derived.has(name)))),
-    file(config.combined_derived_vals_file, assign(derivedOnes)),
-    file(config.combined_derived_vars_file, declare(derivedOnes)),
+    file(config.combined_vals_file, values.plain),
+    file(config.combined_vars_file, values.plainVariables),
+    file(config.combined_derived_vals_file, values.derived),
+    file(config.combined_derived_vars_file, values.derivedVariables),
     file(
       config.combined_tf_file,
       combined.map(quoted).join('\n'),
@@ -101,9 +107,15 @@ export function generatedFiles(config: Config, leaf: ComposedLeaf): GeneratedFil
     );
   }
   if (leaf.script) files.push(scriptFile(config, leaf.script, valuesMode));
-  // An override file would replace a cloud block.
-  if (backend.type !== 'cloud')
+  // An override file would replace a cloud block. Local workspaces are Terraform's default, and need none.
+  const isDefault = backend.at === undefined && backend.settings.size === 0;
+  if (backend.type !== 'cloud' && !isDefault)
     files.push(file(backendFileName(leaf), printBackend(backend), backend.mode & valuesMode));
-  files.push(file(AUTO_VALUES_FILE, `${environmentLine(leaf.environment.name)}\n${assign(final)}`));
+  const inputs = leaf.inputs.map(({ name, path, output }) => `${name} = ${output} of ${path}`).join(', ');
+  const facts =
+    factLine('environment', leaf.environment.name) +
+    factLine('workspace', backend.workspace) +
+    factLine('inputs', inputs || undefined);
+  files.push(file(AUTO_VALUES_FILE, `${facts}\n${values.final}`));
   return files;
 }

@@ -21,7 +21,7 @@ export function isGenerated(name: string, text: string): boolean {
 
 /** The `#` comment lines that head a generated file. */
 export function header({ autogenerate_comment: text }: Config, name: string): string {
-  return text.trimEnd().split('\n').map(comment).join('') + comment(mark(name));
+  return (text.includes('\n') ? text.trimEnd().split('\n').map(comment).join('') : comment(text)) + comment(mark(name));
 }
 
 /** JSON has no comments, but Terraform ignores a `//` key. It shares the first line, so line numbers hold. */
@@ -30,13 +30,14 @@ export function withJsonHeader(config: Config, name: string, json: string): stri
   return json.replace(/\{(?=(\s*\})?)/, (_, empty?: string) => `{${entry}${empty ? '' : ','}`);
 }
 
-const ENVIRONMENT_LINE = /^# environment: (.+)$/m;
+/** What the file of final values says, below its header, about the prep that wrote it. */
+export type Fact = 'environment' | 'workspace' | 'inputs';
 
-export function environmentLine(name: string): string {
-  return comment(`environment: ${name}`);
+export function factLine(fact: Fact, text: string | undefined): string {
+  return text === undefined ? '' : comment(`${fact}: ${text}`);
 }
 
-/** The environment that a generated values file was written for. */
-export function environmentIn(text: string | undefined): string | undefined {
-  return text === undefined ? undefined : ENVIRONMENT_LINE.exec(text.slice(text.indexOf('colonize format')))?.[1];
+export function factIn(fact: Fact, valuesFile: string | undefined): string | undefined {
+  const facts = /is overwritten by prep\n\n((?:# .*\n)+)/.exec(valuesFile ?? '')?.[1]?.split('\n');
+  return facts?.find((line) => line.startsWith(`# ${fact}: `))?.slice(fact.length + 4);
 }

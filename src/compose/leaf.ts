@@ -1,31 +1,43 @@
 import { Problems } from '../diagnostics/diagnostic.js';
+import type { DotenvEntry } from '../project/dotenv.js';
 import type { Environment } from '../project/environment-names.js';
+import type { Folder } from '../project/folder.js';
 import { envFolders } from '../project/layers.js';
 import { ROOT } from '../project/paths.js';
 import type { Project } from '../project/project.js';
+import { settingsFor, type Input, type Settings } from '../project/settings.js';
 import { composeBackend, type Backend } from './backend.js';
-import { lookupIn, override, type Bindings } from './binding.js';
+import { checkVariableName, lookupIn, override, type Bindings } from './binding.js';
 import { commandLineBinding, type Vars } from './command-line-values.js';
 import { derivedLines, deriveValues } from './derived.js';
+import { composeProcessEnv } from './process-env.js';
 import { fillScript, parseScript } from './script.js';
+import { concealed } from './secrets.js';
 import { chooseTemplates, type Template } from './templates.js';
 import { gatherUnits, variablesOf, type Unit, type Variables } from './terraform.js';
 import { plainValues } from './values.js';
 
-/** One leaf in one environment, as plain data. Every command reads this same thing. */
-export interface ComposedLeaf {
-  readonly path: string;
-  readonly environment: Environment;
+interface Values {
   /** The final values. */
   readonly values: Bindings;
   readonly plain: Bindings;
   readonly derived: Bindings;
   /** The permission bits that all files behind the values have. */
   readonly valuesMode: number;
+}
+
+/** One leaf in one environment, as plain data. Every command reads this same thing. */
+export interface ComposedLeaf extends Values {
+  readonly path: string;
+  readonly environment: Environment;
+  readonly settings: Settings;
+  /** The inputs that `--var` has not replaced. */
+  readonly inputs: readonly Input[];
   readonly templates: readonly Template[];
   readonly units: readonly Unit[];
   readonly variables: Variables;
   readonly backend: Backend;
+  readonly processEnv: readonly DotenvEntry[];
   readonly script: { readonly text: string; readonly path: string; readonly mode: number } | undefined;
 }
 
@@ -37,60 +49,91 @@ export async function composeLeaf(
   vars: Vars,
   problems: Problems,
 ): Promise<ComposedLeaf | undefined> {
-  const errorsBefore = problems.errorCount;
-  const leaf = await problems.attemptAsync(() => compose(project, path, environment, vars, problems));
-  return problems.errorCount === errorsBefore ? leaf : undefined;
+  const composer = new Composer(project, path, environment, vars);
+  const leaf = await composer.problems.attemptAsync(() => composer.compose());
+  for (const diagnostic of composer.problems.all)
+    problems.add(concealed(diagnostic, project.config, composer.variables));
+  return composer.problems.errorCount === 0 ? leaf : undefined;
 }
 
-async function compose(
-  project: Project,
-  path: string,
-  environment: Environment,
-  vars: Vars,
-  problems: Problems,
-): Promise<ComposedLeaf | undefined> {
-  const { config } = project;
-  const folders = envFolders(project, path);
-  const templates = chooseTemplates([...folders, project.folder(path)], environment);
-  const units = gatherUnits(project, path, folders, templates, problems);
-  const variables = variablesOf(units);
+class Composer {
+  readonly problems = new Problems();
+  variables: Variables | undefined;
 
-  const errorsBefore = problems.errorCount;
-  const { bindings: plain, mode } = plainValues(project, path, environment, problems);
-  const lines = derivedLines(project, folders, environment, problems);
-  // With a values file unread, every use of its values would be reported as a mistake too.
-  if (problems.errorCount > errorsBefore) return undefined;
-  const given = Object.entries(vars).map(([name, text]) =>
-    commandLineBinding(name, text, plain.get(name), variables.described.get(name)),
-  );
-  for (const binding of given) plain.set(binding.name, override(plain.get(binding.name), binding, config.merge));
-  const derived = deriveValues(lines, plain, config.merge, problems);
-  if (problems.errorCount > errorsBefore) return undefined;
-  for (const binding of given) {
-    if (derived.has(binding.name))
-      derived.set(binding.name, override(derived.get(binding.name), binding, config.merge));
+  constructor(
+    private readonly project: Project,
+    private readonly path: string,
+    private readonly environment: Environment,
+    private readonly vars: Vars,
+  ) {}
+
+  async compose(): Promise<ComposedLeaf | undefined> {
+    const { project, path, environment, problems } = this;
+    const folders = envFolders(project, path);
+    const settings = problems.attempt(() => settingsFor(project, path, environment));
+    const inputs = settings?.inputs.filter(({ name }) => !Object.hasOwn(this.vars, name)) ?? [];
+    for (const { name, at } of inputs) problems.attempt(() => checkVariableName(name, at));
+    const templates = chooseTemplates([...folders, project.folder(path)], environment);
+    const units = gatherUnits(project, path, folders, templates, problems);
+    const variables = (this.variables = variablesOf(units));
+
+    const composed = this.values(folders, inputs);
+    if (!composed || !settings) return undefined;
+    const { values, plain, derived, valuesMode } = composed;
+    const script = problems.attempt(() => this.script(values));
+    const processEnv = composeProcessEnv(project, folders, environment, values, problems);
+    const backend = composeBackend(project, environment, { units, folders, lookup: lookupIn(values) }, problems);
+    return {
+      path,
+      environment,
+      settings,
+      inputs,
+      values,
+      plain,
+      derived,
+      valuesMode,
+      templates,
+      units,
+      variables,
+      backend,
+      processEnv,
+      script,
+    };
   }
-  const values = new Map(plain);
-  for (const [name, binding] of derived) values.set(name, binding);
 
-  const scriptPath = project.envFolder(ROOT)?.file(config.remote_config_file);
-  const script = problems.attempt(() => {
-    if (scriptPath === undefined) return undefined;
-    const text = fillScript(project.parsed(scriptPath, parseScript), values, problems);
-    return { text, path: scriptPath, mode: project.source(scriptPath).mode };
-  });
-  const backend = composeBackend(project, environment, { units, folders, lookup: lookupIn(values) }, problems);
-  return {
-    path,
-    environment,
-    values,
-    plain,
-    derived,
-    valuesMode: mode & lines.mode,
-    templates,
-    units,
-    variables,
-    backend,
-    script,
-  };
+  private values(folders: readonly Folder[], inputs: readonly Input[]): Values | undefined {
+    const { project, environment, problems } = this;
+    const { merge } = project.config;
+    const errorsBefore = problems.errorCount;
+    const { bindings: plain, mode } = plainValues(project, this.path, environment, problems);
+    const { lines, mode: derivedMode } = derivedLines(project, folders, environment, problems);
+    // With a values file unread, every use of its values would be reported as a mistake too.
+    if (problems.errorCount > errorsBefore) return undefined;
+    // An input replaces a value of its name, and is not known until a run.
+    for (const { name } of inputs) for (const bindings of [plain, lines]) bindings.delete(name);
+
+    const given = Object.entries(this.vars).map(([name, text]) =>
+      commandLineBinding(name, text, plain.get(name), this.variables?.described.get(name)),
+    );
+    for (const binding of given) plain.set(binding.name, override(plain.get(binding.name), binding, merge));
+    const derived = deriveValues(lines, plain, merge, problems);
+    if (problems.errorCount > errorsBefore) return undefined;
+    for (const binding of given) {
+      if (derived.has(binding.name)) derived.set(binding.name, override(derived.get(binding.name), binding, merge));
+    }
+    const values = derived.size === 0 ? plain : new Map(plain);
+    derived.forEach((binding, name) => values.set(name, binding));
+    return { values, plain, derived, valuesMode: mode & derivedMode };
+  }
+
+  private script(values: Bindings): ComposedLeaf['script'] {
+    const { project } = this;
+    const path = project.envFolder(ROOT)?.file(project.config.remote_config_file);
+    if (path === undefined) return undefined;
+    return {
+      path,
+      text: fillScript(project.parsed(path, parseScript), values, this.problems),
+      mode: project.source(path).mode,
+    };
+  }
 }

@@ -1,9 +1,8 @@
 import type { Problems } from '../diagnostics/diagnostic.js';
 import type { Source } from '../diagnostics/source.js';
 import type { Block, Body } from '../hcl/syntax.js';
-import { isTerraformFile } from '../project/file-kinds.js';
 import type { Folder } from '../project/folder.js';
-import { isLegacyName, isOverrideFile } from '../project/generated-names.js';
+import { BACKEND_FILE, isLegacyName, isOverrideFile } from '../project/generated-names.js';
 import { baseName, childPath } from '../project/paths.js';
 import type { Project } from '../project/project.js';
 import { isGenerated } from './header.js';
@@ -21,8 +20,10 @@ export interface Unit {
 
 /** The Terraform files that a user wrote in a folder. */
 export function terraformFilesIn(project: Project, folder: Folder): string[] {
+  // Whatever stands under one of colonize's own names is replaced or refused, so it is not worth reading.
+  const isOurs = (name: string): boolean => isLegacyName(project.config, name) || name === BACKEND_FILE;
   return folder.fileNames
-    .filter((name) => (isTerraformFile(name) || /\.tofu(\.json)?$/.test(name)) && !isLegacyName(project.config, name))
+    .filter((name) => /\.(tf|tofu)(\.json)?$/.test(name) && !isOurs(name))
     .map((name) => childPath(folder.path, name));
 }
 

@@ -1,5 +1,5 @@
 import { fail, Problems } from '../diagnostics/diagnostic.js';
-import { placeOf, type Position, type Source } from '../diagnostics/source.js';
+import { type Position, type Source } from '../diagnostics/source.js';
 import { parseBody } from '../hcl/body.js';
 import { evaluate } from '../hcl/evaluate.js';
 import { parseJson } from '../hcl/json.js';
@@ -7,9 +7,7 @@ import { printValue } from '../hcl/print.js';
 import { textOf, type Attribute } from '../hcl/syntax.js';
 import { describeKind, entriesOf, type Value } from '../hcl/value.js';
 import { parseYaml } from '../project/yaml.js';
-import { checkVariableName, type Binding } from './binding.js';
-
-const NO_OVERRIDES: readonly Binding[] = [];
+import { bind, checkVariableName, type Binding } from './binding.js';
 
 /** The `name = value` lines of a file in tfvars syntax. */
 export function parseAssignments(source: Source): readonly Attribute[] {
@@ -32,15 +30,11 @@ export function refuseReference(name: string, at: Position): never {
   });
 }
 
-function fileBinding(name: string, value: Value, hcl: string, at: Position): Binding {
-  return { name, value, hcl, origin: 'file', at, place: placeOf(at), overrides: NO_OVERRIDES };
-}
-
 function readHcl(source: Source, problems: Problems): Binding[] {
   const bindings: Binding[] = [];
   for (const { name, at, expression } of parseAssignments(source)) {
     const value = problems.attempt(() => evaluate(expression, source, refuseReference));
-    if (value) bindings.push(fileBinding(name, value, textOf(source, expression), at));
+    if (value) bindings.push(bind(name, value, textOf(source, expression), 'file', at));
   }
   return bindings;
 }
@@ -52,7 +46,7 @@ function readData(document: Value, problems: Problems): Binding[] {
   }
   const entries = entriesOf(document).filter(([name]) => name !== '//');
   for (const [name, { at }] of entries) problems.attempt(() => checkVariableName(name, at));
-  return entries.map(([name, value]) => fileBinding(name, value, printValue(value), value.at!));
+  return entries.map(([name, value]) => bind(name, value, printValue(value), 'file', value.at));
 }
 
 export function parseValuesFile(source: Source): Binding[] {

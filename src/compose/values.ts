@@ -5,9 +5,9 @@ import { stringValue } from '../hcl/value.js';
 import type { Environment } from '../project/environment-names.js';
 import { valuesNaming } from '../project/file-kinds.js';
 import { layersOf } from '../project/layers.js';
-import { onDisk, parentPath, ROOT } from '../project/paths.js';
+import { baseName, onDisk, parentPath, ROOT } from '../project/paths.js';
 import type { Project } from '../project/project.js';
-import { override, type Binding, type Bindings } from './binding.js';
+import { bind, override, type Binding, type Bindings } from './binding.js';
 import { parseValuesFile } from './values-file.js';
 
 export interface PlainValues {
@@ -18,7 +18,7 @@ export interface PlainValues {
 
 function automaticValues(project: Project, leaf: string, environment: Environment): Record<string, string> {
   const folder = onDisk(project.root, leaf);
-  const name = basename(folder);
+  const name = leaf === ROOT ? basename(folder) : baseName(leaf);
   return {
     environment: environment.name,
     origin_path: folder,
@@ -77,14 +77,7 @@ function inheritedValues(
 export function plainValues(project: Project, leaf: string, environment: Environment, problems: Problems): PlainValues {
   const values = valuesAt(project, leaf, environment, problems);
   for (const [name, text] of Object.entries(automaticValues(project, leaf, environment))) {
-    const automatic: Binding = {
-      name,
-      value: stringValue(text),
-      hcl: quote(text),
-      origin: 'automatic',
-      place: 'automatic',
-      overrides: [],
-    };
+    const automatic = bind(name, stringValue(text), quote(text), 'automatic');
     const set = values.bindings.get(name);
     values.bindings.set(name, set ? override(automatic, set, []) : automatic);
   }

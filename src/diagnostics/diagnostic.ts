@@ -10,6 +10,8 @@ export interface Diagnostic {
   readonly path?: string | undefined;
   /** The stable name of a warning. */
   readonly code?: string;
+  /** The source line holds a secret, and is not to be shown. */
+  readonly concealed?: boolean;
 }
 
 export type Problem = Omit<Diagnostic, 'severity'>;

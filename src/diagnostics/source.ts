@@ -7,6 +7,10 @@ export interface Source {
   readonly mode: number;
   /** Colonize reads UTF-16, but the engine does not. */
   readonly utf16?: boolean;
+  /** The text is what this kind of template made, so its lines are not those of the file. */
+  readonly generatedBy?: 'eta' | 'ts';
+  /** Worked out on first use. */
+  lineStarts?: number[] | undefined;
 }
 
 export interface Position {
@@ -14,14 +18,12 @@ export interface Position {
   readonly offset: number;
 }
 
-const lineStartsOf = new WeakMap<Source, number[]>();
-
 function lineStarts(source: Source): number[] {
-  let starts = lineStartsOf.get(source);
+  let starts = source.lineStarts;
   if (!starts) {
     starts = [0];
     for (let i = source.text.indexOf('\n'); i !== -1; i = source.text.indexOf('\n', i + 1)) starts.push(i + 1);
-    lineStartsOf.set(source, starts);
+    source.lineStarts = starts;
   }
   return starts;
 }
@@ -33,7 +35,8 @@ export function textSource(path: string, text: string): Source {
 
 export function lineOf({ source, offset }: Position): number {
   const starts = lineStarts(source);
-  let [low, high] = [0, starts.length - 1];
+  let low = 0;
+  let high = starts.length - 1;
   while (low < high) {
     const middle = (low + high + 1) >> 1;
     if (starts[middle]! <= offset) low = middle;

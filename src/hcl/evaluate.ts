@@ -54,6 +54,7 @@ class Evaluator {
 
   /** Nothing is returned only inside a loop, where a part cannot be handed to the engine alone. */
   value(node: Expression, locals: Locals): Value | undefined {
+    if (node.kind === 'text') return stringValue(node.value, this.at(node));
     const value = this.compute(node, locals) ?? (locals === CONSTANTS ? this.forEngine(node) : undefined);
     return value && { ...value, at: this.at(node) };
   }
@@ -69,8 +70,6 @@ class Evaluator {
 
   private compute(node: Expression, locals: Locals): Value | undefined {
     switch (node.kind) {
-      case 'text':
-        return stringValue(node.value);
       case 'number':
         return { kind: 'number', digits: node.digits };
       case 'name':

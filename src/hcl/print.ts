@@ -15,7 +15,9 @@ const ESCAPES: Record<string, string> = {
 
 /** Text made safe to stand between the quotes of an HCL string. */
 export function escapeString(text: string): string {
-  return text.replace(NEEDS_ESCAPE, (found) => ESCAPES[found] ?? unicodeEscape(found));
+  return text.search(NEEDS_ESCAPE) === -1
+    ? text
+    : text.replace(NEEDS_ESCAPE, (found) => ESCAPES[found] ?? unicodeEscape(found));
 }
 
 export function unicodeEscape(char: string): string {
@@ -28,7 +30,7 @@ export function quote(text: string): string {
 
 /** Text made safe for a one-line `#` comment, in HCL or in a shell script. */
 export function comment(text: string): string {
-  return `# ${text.replace(/[\r\n]/g, ' ')}\n`;
+  return `# ${text.includes('\n') || text.includes('\r') ? text.replace(/[\r\n]/g, ' ') : text}\n`;
 }
 
 function printKey(key: string): string {

@@ -4,7 +4,7 @@ import type { Source } from '../diagnostics/source.js';
 import { valueAt, type Value } from '../hcl/value.js';
 import { checkDeclarations } from './environment-names.js';
 import { checkNames } from './generated-names.js';
-import { described, readShape, someText } from './shape.js';
+import { described, readShape, someText, wholeNumber } from './shape.js';
 import { parseYaml } from './yaml.js';
 
 export const CONFIG_NAMES = ['.colonize.yaml', '.colonize.yml'] as const;
@@ -34,6 +34,12 @@ export const LAYOUT_KEYS = {
 
 const declaration = v.object({
   extends: v.optional(described('The environment whose files apply first.', someText)),
+  protected: v.optional(described('Destroying it takes its name, not just yes.', v.boolean())),
+});
+
+const engine = v.object({
+  binary: v.optional(described('A program on the PATH, or a path from the root.', someText)),
+  version: v.optional(described('A constraint as in required_version, such as "~> 1.9".', someText)),
 });
 
 export const configSchema = v.object({
@@ -44,6 +50,13 @@ export const configSchema = v.object({
     {},
   ),
   merge: v.nullish(described('Values whose maps are merged key by key instead of replaced.', v.array(someText)), []),
+  sensitive: v.nullish(
+    described('Values that are masked in all output, by name or by a pattern with *.', v.array(someText)),
+    [],
+  ),
+  workspaces: v.optional(described('Keep each environment in a workspace of its name.', v.boolean()), false),
+  engine: v.nullish(described('The engine to run.', engine), {}),
+  jobs: v.optional(described('How many leaves may run at once. The default is twice the cores.', wholeNumber)),
 });
 
 export type Config = v.InferOutput<typeof configSchema>;

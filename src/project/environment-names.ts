@@ -24,7 +24,7 @@ export function nameProblem(config: Config, name: string): string | undefined {
 
 export function matchesPattern(pattern: string, name: string): boolean {
   const parts = pattern.split('*').map((part) => part.replace(/[^\w]/g, '\\$&'));
-  return new RegExp(`^${parts.join('.+')}$`).test(name);
+  return pattern.includes('*') ? new RegExp(`^${parts.join('.*')}$`).test(name) : pattern === name;
 }
 
 /** The key under `environments:` that covers a name: the name itself, or else the longest pattern that fits. */
@@ -34,17 +34,34 @@ export function declarationKey({ environments }: Config, name: string): string |
   return patterns.sort((a, b) => b.length - a.length)[0];
 }
 
+/** A throwaway environment's name says what it extends, so that it can be destroyed after a crash. */
+export function preflightName(base: string, sixHexDigits: string): string {
+  return `${base}-preflight-${sixHexDigits}`;
+}
+
+export function preflightBase(name: string): string | undefined {
+  return /^(.+)-preflight-[0-9a-f]{6}$/.exec(name)?.[1];
+}
+
+/** What extends a protected environment is protected too, unless it says otherwise. */
+export function isProtected(config: Config, name: string): boolean {
+  const verdicts = lineage(config, name).map(
+    (each) => config.environments[declarationKey(config, each) ?? '']?.protected,
+  );
+  return preflightBase(name) === undefined && (verdicts.find((verdict) => verdict !== undefined) ?? false);
+}
+
 /** A name and those it extends, nearest first. A loop ends with the name that repeats. */
 export function lineage(config: Config, name: string): string[] {
   const names = [name];
   for (;;) {
     const key = declarationKey(config, names.at(-1)!);
-    const parent = key === undefined ? undefined : config.environments[key]!.extends;
+    const parent = preflightBase(names.at(-1)!) ?? (key === undefined ? undefined : config.environments[key]!.extends);
     // "*": {extends: dev} also fits dev, which is no loop.
     if (
       parent === undefined ||
       parent === config.base_environment_ext ||
-      (key!.includes('*') && names.includes(parent))
+      (key?.includes('*') && names.includes(parent))
     )
       return names;
     if (names.includes(parent)) return [...names, parent];

@@ -1,7 +1,14 @@
 import { fail, Problems } from '../diagnostics/diagnostic.js';
 import { closest, didYouMean, inWords } from '../diagnostics/suggest.js';
 import { valueAt } from '../hcl/value.js';
-import { declarationKey, environmentNamed, lineage, nameProblem, type Environment } from './environment-names.js';
+import {
+  declarationKey,
+  environmentNamed,
+  lineage,
+  nameProblem,
+  preflightBase,
+  type Environment,
+} from './environment-names.js';
 import { environmentOfFile, isSetAside, templateOf } from './file-kinds.js';
 import { failOnCase } from './folder.js';
 import { orderFilesOf } from './order-file.js';
@@ -103,7 +110,7 @@ export function resolveEnvironment(project: Project, name: string, near: readonl
         message: `"${current}" cannot be an environment: ${problem}.`,
         fix: 'Name an environment, such as dev.',
       });
-    const fix = whyUnknown(project, current, near);
+    const fix = preflightBase(current) === undefined ? whyUnknown(project, current, near) : undefined;
     if (fix) fail({ at, message: `Unknown environment "${current}".`, fix });
   });
   return environmentNamed(config, name);

@@ -15,17 +15,25 @@ export function orderNaming({ branch_order_file: file }: Config): Naming {
 
 export const backendNaming: Naming = (name) => [`${name}.tfbackend`];
 
+export const dotenvNaming: Naming = (name) => [`${name}.env`];
+
+export const settingsNaming: Naming = (name, isBase) =>
+  ['yaml', 'yml'].map((ending) => `settings.${isBase ? '' : `${name}.`}${ending}`);
+
 /** The kinds of file in an environments folder that are named after an environment. */
 export function envFileNamings(config: Config): Naming[] {
-  return [valuesNaming(config), backendNaming];
+  return [valuesNaming(config), backendNaming, dotenvNaming, settingsNaming];
 }
 
 /** The environment that a file in an environments folder is named after. */
 export function environmentOfFile(config: Config, fileName: string): string | undefined {
   if (fileName === config.derived_file || isTerraformFile(fileName) || templateOf(fileName)) return undefined;
-  const endings = envFileNamings(config).flatMap((naming) => naming('', false));
-  const ending = endings.find((candidate) => fileName.endsWith(candidate));
-  return ending === undefined ? undefined : fileName.slice(0, -ending.length);
+  for (const shape of envFileNamings(config).flatMap((naming) => naming('/', false))) {
+    const [start = '', end = ''] = shape.split('/');
+    const fits = fileName.startsWith(start) && fileName.endsWith(end) && fileName.length > start.length + end.length;
+    if (fits) return fileName.slice(start.length, -end.length);
+  }
+  return undefined;
 }
 
 export function isTerraformFile(name: string): boolean {

@@ -1,9 +1,10 @@
-import { closeSync, constants, fstatSync, openSync, readdirSync, readSync, realpathSync, statSync } from 'node:fs';
+import { readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { fail } from '../diagnostics/diagnostic.js';
 import { errorCode, systemProblem } from '../diagnostics/system.js';
 import { childPath, fromDisk, onDisk } from './paths.js';
 
-export const MAX_FILE_BYTES = 16 * 1024 * 1024;
+const MAX_FILE_BYTES = 16 * 1024 * 1024;
+export const AS_UTF8 = { encoding: 'utf8' } as const;
 
 export interface Entry {
   readonly name: string;
@@ -13,7 +14,9 @@ export interface Entry {
 }
 
 export interface Content {
-  readonly bytes: Buffer;
+  /** The bytes taken as UTF-8, which is nearly always right and much the quickest to read. */
+  readonly utf8: string;
+  readonly bytes: () => Buffer;
   readonly mode: number;
 }
 
@@ -51,11 +54,10 @@ export class DiskFiles implements Files {
   }
 
   read(path: string): Content {
-    let descriptor: number | undefined;
+    const file = onDisk(this.root, path);
     try {
-      // Without O_NONBLOCK, opening a named pipe would wait for ever.
-      descriptor = openSync(onDisk(this.root, path), constants.O_RDONLY | constants.O_NONBLOCK);
-      const stats = fstatSync(descriptor);
+      const stats = statSync(file);
+      // Opening a named pipe would wait for ever.
       if (!stats.isFile())
         fail({ path, message: `${path} is not a regular file.`, fix: 'Replace it with a text file.' });
       if (stats.size > MAX_FILE_BYTES) {
@@ -65,16 +67,9 @@ export class DiskFiles implements Files {
           fix: 'Split it, or read the data with file() in Terraform.',
         });
       }
-      const bytes = Buffer.allocUnsafe(stats.size);
-      let filled = 0;
-      for (let count = 1; count > 0 && filled < bytes.length; filled += count) {
-        count = readSync(descriptor, bytes, filled, bytes.length - filled, null);
-      }
-      return { bytes: filled === bytes.length ? bytes : bytes.subarray(0, filled), mode: stats.mode & 0o777 };
+      return { utf8: readFileSync(file, AS_UTF8), bytes: () => readFileSync(file), mode: stats.mode & 0o777 };
     } catch (error) {
       return fail(systemProblem(error, 'read', path));
-    } finally {
-      if (descriptor !== undefined) closeSync(descriptor);
     }
   }
 

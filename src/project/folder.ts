@@ -10,10 +10,15 @@ export function failOnCase(path: string, wanted: string): never {
   });
 }
 
+const NONE: readonly Entry[] = [];
+
 /** One listing of a folder. Looking names up here, not on the disk, gives the same answer on every system. */
 export class Folder {
   /** Sorted by name. */
   readonly entries: readonly Entry[];
+  /** Sorted, and without the names that Terraform ignores too: hidden files and editors' leftovers. */
+  readonly fileNames: string[] = [];
+  readonly folderNames: string[] = [];
   private readonly byLowerCase = new Map<string, Entry[]>();
 
   constructor(
@@ -26,17 +31,19 @@ export class Folder {
       const twins = this.byLowerCase.get(key);
       if (twins) twins.push(entry);
       else this.byLowerCase.set(key, [entry]);
+      if (!isIgnoredName(entry.name)) (entry.isFolder ? this.folderNames : this.fileNames).push(entry.name);
     }
   }
 
   /** Entries that a system which ignores letter case would take for `name`. */
   alike(name: string): readonly Entry[] {
-    return this.byLowerCase.get(name.toLowerCase()) ?? [];
+    return this.byLowerCase.get(name.toLowerCase()) ?? NONE;
   }
 
   /** The entry of exactly this name. One that differs only in letter case is an error. */
   find(name: string): Entry | undefined {
     const alike = this.alike(name);
+    if (alike === NONE) return undefined;
     for (const entry of alike) if (entry.name !== name) failOnCase(childPath(this.path, entry.name), name);
     return alike[0];
   }
@@ -44,15 +51,6 @@ export class Folder {
   /** The path of the file of this name, if there is one. */
   file(name: string): string | undefined {
     return this.find(name) && childPath(this.path, name);
-  }
-
-  /** File names, without those that Terraform ignores too: hidden files and editors' leftovers. */
-  get fileNames(): string[] {
-    return this.entries.filter(({ name, isFolder }) => !isFolder && !isIgnoredName(name)).map(({ name }) => name);
-  }
-
-  get folderNames(): string[] {
-    return this.entries.filter(({ name, isFolder }) => isFolder && !isIgnoredName(name)).map(({ name }) => name);
   }
 }
 

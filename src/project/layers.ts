@@ -1,6 +1,6 @@
 import type { Environment } from './environment-names.js';
 import type { Folder } from './folder.js';
-import { levelsOf } from './paths.js';
+import { childPath, parentPath, ROOT } from './paths.js';
 import type { Project } from './project.js';
 
 /** The files of one kind that one folder holds for one name of the chain. */
@@ -15,8 +15,11 @@ export interface Layer {
 export type Naming = (name: string, isBase: boolean) => readonly string[];
 
 /** The environments folders from the root down to `path`. */
-export function envFolders(project: Project, path: string): Folder[] {
-  return levelsOf(path).flatMap((level) => project.envFolder(level) ?? []);
+export function envFolders(project: Project, path: string): readonly Folder[] {
+  const own = project.envFolder(path);
+  const above =
+    path === ROOT ? [] : project.memo(envFolders, parentPath(path), () => envFolders(project, parentPath(path)));
+  return own ? [...above, own] : above;
 }
 
 /**
@@ -25,11 +28,13 @@ export function envFolders(project: Project, path: string): Folder[] {
  */
 export function layersOf(folders: readonly Folder[], environment: Environment, naming: Naming): Layer[] {
   const layers: Layer[] = [];
+  const wanted = environment.chain.map((name, rank) => ({ name, fileNames: naming(name, rank === 0) }));
   for (const folder of folders) {
-    environment.chain.forEach((name, rank) => {
-      const paths = naming(name, rank === 0).flatMap((fileName) => folder.file(fileName) ?? []);
-      if (paths.length > 0) layers.push({ folder, name, paths });
-    });
+    for (const { name, fileNames } of wanted) {
+      const found = fileNames.filter((fileName) => folder.find(fileName));
+      if (found.length > 0)
+        layers.push({ folder, name, paths: found.map((fileName) => childPath(folder.path, fileName)) });
+    }
   }
   return layers;
 }

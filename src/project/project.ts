@@ -7,13 +7,16 @@ import { Folder } from './folder.js';
 import { baseName, childPath, parentPath, ROOT } from './paths.js';
 import { decode } from './text.js';
 
+type Memos = Map<unknown, Map<string, unknown>>;
+
 /** One consistent view of a project's files. Each is listed, read and parsed at most once. */
 export class Project {
   readonly config: Config;
   readonly configDocument: Value;
   readonly warnings: readonly Diagnostic[];
-  private readonly loaded: LoadedConfig;
-  private readonly memos = new Map<unknown, Map<string, unknown>>();
+  readonly loaded: LoadedConfig;
+  private readonly memos: Memos = new Map();
+  private focus: { readonly prefix: string; readonly memos: Memos } | undefined;
 
   constructor(
     readonly root: string,
@@ -35,10 +38,16 @@ export class Project {
     return new Project(this.root, this.files, this.loaded);
   }
 
+  /** What is read inside this leaf is kept only until the next call, so that a pass over a large tree stays small. */
+  focusOn(leaf: string): void {
+    this.focus = { prefix: `${leaf}/`, memos: new Map() };
+  }
+
   /** Computes once for each topic and key. A user's mistake is remembered like a result. */
   memo<T>(topic: unknown, key: string, compute: () => T): T {
-    let results = this.memos.get(topic);
-    if (!results) this.memos.set(topic, (results = new Map()));
+    const memos = this.focus && key.startsWith(this.focus.prefix) ? this.focus.memos : this.memos;
+    let results = memos.get(topic);
+    if (!results) memos.set(topic, (results = new Map()));
     let result = results.get(key);
     if (result === undefined && !results.has(key)) {
       try {
@@ -60,7 +69,7 @@ export class Project {
 
   /** The environments folder of one level of the tree. */
   envFolder(level: string): Folder | undefined {
-    return this.memo('env', level, () => {
+    return this.memo('env', `${level}/`, () => {
       let folder = this.folder(level);
       for (const name of this.config.environments_dir.split('/').filter((part) => part !== '' && part !== '.')) {
         const entry = folder.find(name);

@@ -1,6 +1,6 @@
 import * as v from 'valibot';
 import type { Problems } from '../diagnostics/diagnostic.js';
-import { didYouMean } from '../diagnostics/suggest.js';
+import { closest, didYouMean } from '../diagnostics/suggest.js';
 import { describeKind, entriesOf, toPlain, valueAt, type Value } from '../hcl/value.js';
 
 type Path = readonly (string | number)[];
@@ -62,8 +62,14 @@ export function readShape<T extends v.GenericSchema>(
       const inner = shape.entries && Object.hasOwn(shape.entries, key) ? shape.entries[key] : shape.value;
       if (inner) checkKeys(inner, part, [...path, key]);
       else if (shape.entries) {
+        // A slip in this one key would leave production unprotected, so it is never just a warning.
         const fix = `${didYouMean(key, Object.keys(shape.entries))}Correct it or remove it.`;
-        problems[unknownKeys]({ at: part.at, message: `Unknown key "${key}".`, fix, code: 'unknown-key' });
+        problems[path.length > 0 && closest(key, ['protected']) ? 'error' : unknownKeys]({
+          at: part.at,
+          message: `Unknown key "${key}".`,
+          fix,
+          code: 'unknown-key',
+        });
       }
     }
   };

@@ -6,12 +6,14 @@ import type { Content } from './files.js';
 const SAVE_AS_UTF8 = 'Save it as UTF-8.';
 
 /** Turns a file as people save it into clean text: no byte-order mark, `\n` line ends, and one at the end. */
-export function decode(path: string, { bytes, mode }: Content): Source {
-  let text = decodeBytes(path, bytes);
+export function decode(path: string, content: Content): Source {
+  const bytes = content.utf8.includes('\ufffd') || content.utf8.includes('\0') ? content.bytes() : undefined;
+  let text = bytes ? decodeBytes(path, bytes) : content.utf8;
   if (text.charCodeAt(0) === 0xfeff) text = text.replace(/^\ufeff+/, '');
   if (text.includes('\r'))
     text = text.includes('\n') ? text.replace(/\r+\n/g, '\n').replace(/\r$/, '\n') : text.replaceAll('\r', '\n');
-  return { path, mode, utf16: isUtf16(bytes), text: text === '' || text.endsWith('\n') ? text : `${text}\n` };
+  if (text !== '' && !text.endsWith('\n')) text += '\n';
+  return { path, text, mode: content.mode, utf16: bytes !== undefined && isUtf16(bytes), lineStarts: undefined };
 }
 
 function isUtf16(bytes: Buffer): boolean {

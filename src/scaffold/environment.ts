@@ -41,7 +41,7 @@ function copies(project: Project, here: string, from: string, to: string): Edit[
   const copy = (folder: Folder | undefined, namings: readonly Naming[]): Edit[] =>
     (folder ? counterparts(folder, namings, from, to) : []).map(([original, name]) => {
       const { bytes, mode } = project.files.read(childPath(folder!.path, original));
-      return { kind: 'create', path: childPath(folder!.path, name), content: bytes, mode };
+      return { kind: 'create', path: childPath(folder!.path, name), content: bytes(), mode };
     });
   const edits = allLevels(project, [here]).flatMap((level) => [
     ...copy(project.envFolder(level), envFileNamings(config)),

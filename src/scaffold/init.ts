@@ -39,7 +39,7 @@ function ignoreEdits(project: Project): Edit[] {
   const generated = names.map((name) => name.replace(/[*?[\\#! ]/g, '\\$&')).join('\n');
   const text = shippedText('init/gitignore', { generated }).replace(/\n\n+/g, '\n');
   if (!exists(project.root, '.gitignore')) return [{ kind: 'create', path: '.gitignore', content: text }];
-  const present = new Set(project.files.read('.gitignore').bytes.toString().split(/\r?\n/));
+  const present = new Set(project.files.read('.gitignore').utf8.split(/\r?\n/));
   const missing = text.split('\n').filter((line) => line !== '' && !present.has(line));
   return missing.some((line) => !line.startsWith('#')) ? [append('.gitignore', `${missing.join('\n')}\n`)] : [];
 }

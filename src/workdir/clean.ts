@@ -6,8 +6,8 @@ import { LATEST_PLAN_FILE } from '../project/generated-names.js';
 import { childPath, onDisk } from '../project/paths.js';
 import type { Project } from '../project/project.js';
 import { readIfPresent, removeIfPresent, TEMPORARY_PREFIX } from './disk.js';
-import { surveyLeaf } from './generated.js';
 import { DATA_FOLDER, fileHoldsState, isStateName } from './state-files.js';
+import { surveyLeaf } from './survey.js';
 
 export interface Cleaned {
   readonly path: string;

@@ -1,14 +1,15 @@
-import { closeSync, fstatSync, openSync, readFileSync, renameSync, rmSync, unlinkSync, writeFileSync } from 'node:fs';
-import { basename, dirname, sep } from 'node:path';
+import { readFileSync, renameSync, rmSync, unlinkSync, writeFileSync } from 'node:fs';
+import { sep } from 'node:path';
 import { errorCode } from '../diagnostics/system.js';
+import { AS_UTF8 } from '../project/files.js';
 
 export const TEMPORARY_PREFIX = '.colonize-tmp-';
 
 /** Writes beside the file and renames, so that a reader sees the old content or the new, never a part. */
 export function writeAtomically(path: string, content: string | Buffer, mode: number): void {
-  const temporary = `${dirname(path)}${sep}${TEMPORARY_PREFIX}${process.pid}-${basename(path).slice(0, 100)}~`;
+  const temporary = `${path.slice(0, path.lastIndexOf(sep) + 1)}${TEMPORARY_PREFIX}p${process.pid}`;
   try {
-    writeFileSync(temporary, content, { mode, flag: 'wx' });
+    writeFileSync(temporary, content, { mode, flag: 'wx', encoding: 'utf8' });
     renameSync(temporary, path);
   } catch (error) {
     rmSync(temporary, { force: true });
@@ -28,19 +29,9 @@ function unlessMissing<T>(action: () => T): T | undefined {
 }
 
 export function readIfPresent(path: string): string | undefined {
-  return unlessMissing(() => readFileSync(path, 'utf8'));
+  return unlessMissing(() => readFileSync(path, AS_UTF8));
 }
 
 export function removeIfPresent(path: string): void {
   unlessMissing(() => unlinkSync(path));
-}
-
-export function readWithMode(path: string): { text: string; mode: number } | undefined {
-  const descriptor = unlessMissing(() => openSync(path, 'r'));
-  if (descriptor === undefined) return undefined;
-  try {
-    return { mode: fstatSync(descriptor).mode & 0o777, text: readFileSync(descriptor, 'utf8') };
-  } finally {
-    closeSync(descriptor);
-  }
 }

@@ -6,7 +6,7 @@ import { errorCode, systemProblem } from '../diagnostics/system.js';
 import { LOCK_FILE } from '../project/generated-names.js';
 import { onDisk } from '../project/paths.js';
 import { readIfPresent, removeIfPresent } from './disk.js';
-import { DATA_FOLDER } from './state-files.js';
+import { RECORDS_FOLDER } from './records.js';
 
 interface Holder {
   readonly version: 1;
@@ -18,7 +18,7 @@ interface Holder {
 }
 
 /** Names the engine while it runs. It outlives a killed colonize, and the leaf stays locked until it ends. */
-export const ENGINE_HOLDER = join(DATA_FOLDER, 'colonize', 'engine.json');
+export const ENGINE_HOLDER = `${RECORDS_FOLDER}/engine.json`;
 const WRITE_GRACE_MS = 200;
 
 function processStatus(pid: number): { zombie: boolean; started: string | undefined } {

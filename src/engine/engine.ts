@@ -1,0 +1,64 @@
+import compare from 'semver/functions/compare.js';
+import { fail } from '../diagnostics/diagnostic.js';
+import type { Position } from '../diagnostics/source.js';
+import type { EngineProgram } from './locate.js';
+import { runProcess } from './process.js';
+
+export interface Engine extends EngineProgram {
+  readonly version: string;
+}
+
+const CLAUSE = /^(=|!=|>=|<=|>|<|~>)?\s*v?(\d+)(?:\.(\d+))?(?:\.(\d+))?(-[\w.]+)?$/;
+
+/** Terraform's own constraint syntax, in which `~> 1.9` allows 1.10 and `~> 1.9.0` does not. */
+export function satisfies(version: string, constraint: string, at?: Position): boolean {
+  const verdicts = constraint.split(',').map((clause) => {
+    const [, operator = '=', major, minor, patch, suffix = ''] =
+      CLAUSE.exec(clause.trim()) ??
+      fail({
+        at,
+        message: `"${constraint}" is not a version constraint.`,
+        fix: 'Write it as in required_version, such as "~> 1.9".',
+      });
+    const order = compare(version, `${Number(major)}.${Number(minor ?? 0)}.${Number(patch ?? 0)}${suffix}`);
+    const fixed = patch === undefined ? `${major}.` : `${major}.${minor}.`;
+    return {
+      '=': order === 0,
+      '!=': order !== 0,
+      '>=': order >= 0,
+      '<=': order <= 0,
+      '>': order > 0,
+      '<': order < 0,
+      '~>': order >= 0 && version.startsWith(fixed),
+    }[operator];
+  });
+  return verdicts.every(Boolean);
+}
+
+export async function identify(
+  program: EngineProgram,
+  cwd: string,
+  constraint: string | undefined,
+  at: Position | undefined,
+): Promise<Engine> {
+  // Without this setting, asking for the version waits for the network.
+  const env = { ...process.env, CHECKPOINT_DISABLE: '1', TF_CLI_ARGS: '' };
+  const { stdout, stderr } = await runProcess(
+    { file: program.path, args: ['version', '-json'], cwd, env },
+    { kind: 'capture' },
+  );
+  const version =
+    /(?:_version":\s*"|\bv)(\d+\.\d+\.\d+(?:-[\w.]+)?)/.exec(stdout)?.[1] ??
+    fail({
+      message: `${program.name} did not tell its version. ${stderr.trim()}`.trim(),
+      fix: `Check that "${program.name} version" works.`,
+    });
+  if (constraint !== undefined && !satisfies(version, constraint, at)) {
+    fail({
+      at,
+      message: `This project needs engine version ${constraint}, but ${program.name} is ${version}.`,
+      fix: 'Install a version that fits, or name one in COLONIZE_ENGINE.',
+    });
+  }
+  return { ...program, version };
+}

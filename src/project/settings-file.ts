@@ -1,0 +1,108 @@
+import * as v from 'valibot';
+import { Problems } from '../diagnostics/diagnostic.js';
+import type { Position, Source } from '../diagnostics/source.js';
+import { valueAt, type Value } from '../hcl/value.js';
+import { parseYaml } from './yaml.js';
+import { described, readShape, someText, wholeNumber } from './shape.js';
+
+export const STEPS = ['prep', 'plan', 'apply', 'destroy', 'test'] as const;
+export const PHASES = ['before', 'after', 'failed'] as const;
+export type Step = (typeof STEPS)[number];
+export type Phase = (typeof PHASES)[number];
+
+const step = v.picklist(STEPS);
+const steps = v.optional(v.union([step, v.array(step)], `a list of steps (${STEPS.join(', ')})`));
+const texts = (description: string): v.GenericSchema<string[] | null | undefined, string[]> =>
+  v.nullish(described(description, v.array(someText)), []);
+
+const hook = v.object({
+  before: steps,
+  after: steps,
+  failed: steps,
+  run: described("Shell text, run in the leaf's folder.", someText),
+  environments: v.optional(described('Run only in these environments, and those that extend them.', v.array(someText))),
+});
+
+const retries = v.object({
+  attempts: v.optional(described('How many tries in all.', wholeNumber), 3),
+  on: v.optional(
+    described(
+      "Regular expressions, of which one must match the engine's output. Without any, every failure is retried.",
+      v.array(someText),
+    ),
+  ),
+  delay: v.optional(described('Seconds between tries.', v.pipe(v.number(), v.minValue(0, '0 or more'))), 1),
+});
+
+const input = v.object({
+  from: described('The leaf whose output it is.', someText),
+  output: v.optional(described("The output's name, if it is not the variable's.", someText)),
+  mock: v.optional(
+    described('What to plan with while the output is not known. Such a plan is never applied.', v.unknown()),
+  ),
+});
+
+export const settingsSchema = v.object({
+  version: v.optional(described('The version of this format.', v.picklist([1]))),
+  hooks: v.nullish(described('Commands to run around steps.', v.array(hook)), []),
+  retries: v.optional(described('When to try init, plan and apply again.', retries)),
+  shared_state: v.optional(described('Allow the same state location as another leaf or environment.', v.boolean())),
+  depends_on: texts('Leaves and branches that run first: relative paths, or from the root with /.'),
+  parallel: v.optional(described('On a branch: drop the order among its own entries.', v.boolean())),
+  inputs: v.nullish(
+    described('Variables that are set from the outputs of other leaves.', v.record(v.string(), input)),
+    {},
+  ),
+  tags: texts('Names to select by, with --tag.'),
+  watch: texts('More paths or globs whose change counts as a change of the leaf.'),
+});
+
+export interface SettingsFile {
+  readonly data: v.InferOutput<typeof settingsSchema>;
+  readonly document: Value;
+  at(...path: (string | number)[]): Position;
+}
+
+export function parseSettings(source: Source): SettingsFile {
+  const problems = new Problems();
+  const document = parseYaml(source);
+  const at = (...path: (string | number)[]): Position => valueAt(document, ...path)?.at ?? { source, offset: 0 };
+  // A mistyped key here would silently skip a policy hook or a dependency, so it is an error.
+  const data = readShape(settingsSchema, document, 'error', problems);
+  data?.hooks.forEach((entry, index) => {
+    if (PHASES.every((phase) => entry[phase] === undefined)) {
+      problems.error({
+        at: at('hooks', index),
+        message: 'This hook does not say when to run.',
+        fix: 'Add before, after or failed, such as before: [plan].',
+      });
+    }
+    const name = /\$\{var\.([^}]*)\}/.exec(entry.run)?.[1];
+    if (name !== undefined) {
+      problems.error({
+        at: at('hooks', index, 'run'),
+        message: "Values are never spliced into a hook's command.",
+        fix: `Read it from the environment: "$TF_VAR_${name}".`,
+      });
+    }
+  });
+  data?.retries?.on?.forEach((pattern, index) => {
+    try {
+      retryPattern(pattern);
+    } catch (error) {
+      problems.error({
+        at: at('retries', 'on', index),
+        message: `${(error as Error).message}.`,
+        fix: 'Put a \\ before ( [ * + ? and . to mean the character itself.',
+      });
+    }
+  });
+  problems.throwIfErrors();
+  return { data: data!, document, at };
+}
+
+/** Patterns written for Go tools often start with flags, such as `(?s)` or `(?i)`. */
+export function retryPattern(pattern: string): RegExp {
+  const [prefix = '', flags = ''] = /^\(\?([ims]+)\)/.exec(pattern) ?? [];
+  return new RegExp(pattern.slice(prefix.length), [...new Set(`m${flags}`)].join(''));
+}

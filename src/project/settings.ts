@@ -1,0 +1,121 @@
+import { fail } from '../diagnostics/diagnostic.js';
+import type { Position } from '../diagnostics/source.js';
+import { valueAt, type Value } from '../hcl/value.js';
+import { matchesPattern, type Environment } from './environment-names.js';
+import { settingsNaming } from './file-kinds.js';
+import { layersOf } from './layers.js';
+import { isWithin, parentPath, resolvePath, ROOT } from './paths.js';
+import type { Project } from './project.js';
+import { parseSettings, PHASES, type Phase, type SettingsFile, type Step } from './settings-file.js';
+
+export interface Hook {
+  /** Such as `before plan`. */
+  readonly when: readonly `${Phase} ${Step}`[];
+  readonly run: string;
+  readonly at: Position;
+}
+
+export interface Dependency {
+  /** A leaf or a branch, from the root. */
+  readonly path: string;
+  readonly at: Position;
+}
+
+export interface Input extends Dependency {
+  readonly name: string;
+  readonly output: string;
+  readonly mock: Value | undefined;
+}
+
+/** How to run a leaf: every settings file from the root down, taken together. */
+export interface Settings {
+  readonly hooks: readonly Hook[];
+  readonly retries: SettingsFile['data']['retries'];
+  readonly sharedState: boolean;
+  readonly dependsOn: readonly Dependency[];
+  readonly inputs: readonly Input[];
+  readonly tags: readonly string[];
+  /** Paths and globs, from the root. */
+  readonly watch: readonly string[];
+}
+
+const EMPTY: Settings = {
+  hooks: [],
+  retries: undefined,
+  sharedState: false,
+  dependsOn: [],
+  inputs: [],
+  tags: [],
+  watch: [],
+};
+
+/** The settings files of one level, weakest first. */
+export function settingsFilesAt(project: Project, level: string, environment: Environment): SettingsFile[] {
+  const folder = project.envFolder(level);
+  return layersOf(folder ? [folder] : [], environment, settingsNaming).map(({ paths: [path, second] }) => {
+    if (second) fail({ path: second, message: `Both ${path} and ${second} exist.`, fix: 'Keep one of them.' });
+    return project.parsed(path!, parseSettings);
+  });
+}
+
+function withFile(
+  settings: Settings,
+  { data, document, at }: SettingsFile,
+  level: string,
+  environment: Environment,
+): Settings {
+  const applies = (patterns: readonly string[] | undefined): boolean =>
+    patterns?.some((pattern) => environment.chain.some((name) => matchesPattern(pattern, name))) ?? true;
+  const hooks = data.hooks.flatMap((hook, index): Hook[] => {
+    const when = PHASES.flatMap((phase) => [hook[phase] ?? []].flat().map((step) => `${phase} ${step}` as const));
+    return applies(hook.environments) ? [{ when, run: hook.run, at: at('hooks', index, 'run') }] : [];
+  });
+  const inputs = Object.entries(data.inputs).map(([name, { from, output = name }]): Input => ({
+    name,
+    output,
+    path: resolvePath(level, from),
+    mock: valueAt(document, 'inputs', name, 'mock'),
+    at: at('inputs', name),
+  }));
+  return {
+    hooks: [...settings.hooks, ...hooks],
+    retries: data.retries ?? settings.retries,
+    sharedState: data.shared_state ?? settings.sharedState,
+    dependsOn: [
+      ...settings.dependsOn,
+      ...data.depends_on.map((path, index) => ({ path: resolvePath(level, path), at: at('depends_on', index) })),
+    ],
+    inputs: [...settings.inputs.filter(({ name }) => !Object.hasOwn(data.inputs, name)), ...inputs],
+    tags: [...new Set([...settings.tags, ...data.tags])],
+    watch: [...settings.watch, ...data.watch.map((path) => resolvePath(level, path))],
+  };
+}
+
+export function settingsFor(project: Project, path: string, environment: Environment): Settings {
+  const parent = parentPath(path);
+  let settings =
+    path === ROOT
+      ? EMPTY
+      : project.memo(settingsFor, `${environment.name}:${parent}`, () => settingsFor(project, parent, environment));
+  if (settings !== EMPTY) {
+    // What a branch depends on may be one of its own entries, which does not then depend on itself.
+    const inherit = <T extends Dependency>(list: readonly T[]): T[] =>
+      list.filter((entry) => !isWithin(path, entry.path));
+    settings = { ...settings, dependsOn: inherit(settings.dependsOn), inputs: inherit(settings.inputs) };
+  }
+  for (const file of settingsFilesAt(project, path, environment))
+    settings = withFile(settings, file, path, environment);
+  return settings;
+}
+
+/** Unlike the rest, `parallel` is not inherited: it speaks of one branch's own entries. */
+export function isParallel(project: Project, branch: string, environment: Environment): boolean {
+  return (
+    settingsFilesAt(project, branch, environment).findLast(({ data }) => data.parallel !== undefined)?.data.parallel ??
+    false
+  );
+}
+
+export function hooksFor({ hooks }: Settings, phase: Phase, step: Step): Hook[] {
+  return hooks.filter(({ when }) => when.includes(`${phase} ${step}`));
+}

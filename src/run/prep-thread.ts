@@ -1,0 +1,21 @@
+// A thread that takes a share of a large prep. prep-threads.ts is the other side.
+import { once } from 'node:events';
+import { parentPort, workerData } from 'node:worker_threads';
+import { Problems } from '../diagnostics/diagnostic.js';
+import { DiskFiles } from '../project/files.js';
+import { Project } from '../project/project.js';
+import { Writer } from '../workdir/writer.js';
+import { stageShare } from './prep-share.js';
+import type { Committed, Staged, ThreadData } from './prep-threads.js';
+
+async function work({ root, loaded, shared }: ThreadData): Promise<void> {
+  const project = new Project(root, new DiskFiles(root), loaded);
+  const [writer, problems] = [new Writer(project), new Problems()];
+  const withModules = await stageShare(project, shared, writer, problems);
+  parentPort!.postMessage({ withModules, diagnostics: problems.all } satisfies Staged);
+  const [commit] = (await once(parentPort!, 'message')) as [boolean];
+  const written = commit ? problems.attempt(() => writer.commit()) : writer.discard();
+  parentPort!.postMessage({ written: written ?? [], diagnostics: problems.all } satisfies Committed);
+}
+
+void work(workerData as ThreadData);

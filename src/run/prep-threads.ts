@@ -1,0 +1,52 @@
+import { once } from 'node:events';
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
+import { Worker } from 'node:worker_threads';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import type { LoadedConfig } from '../project/config.js';
+import type { Project } from '../project/project.js';
+import type { Written } from '../workdir/writer.js';
+import type { SharedWork } from './prep-share.js';
+
+export interface ThreadData {
+  readonly root: string;
+  readonly loaded: LoadedConfig;
+  readonly shared: SharedWork;
+}
+
+export interface Staged {
+  readonly withModules: readonly string[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export interface Committed {
+  readonly written: readonly Written[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export interface PrepThread {
+  readonly staged: Promise<Staged>;
+  finish(commit: boolean): Promise<Committed>;
+}
+
+const MOST_THREADS = 3;
+
+export function startThreads({ root, loaded }: Project, shared: SharedWork, wanted: number): PrepThread[] {
+  // The optimising compiler would take a core from the work, and a prep is over before it pays that back.
+  setFlagsFromString(process.env.G ?? '--no-opt');
+  return Array.from({ length: Math.min(wanted, availableParallelism() - 1, MOST_THREADS) }, () => {
+    // The build puts prep-thread.ts there.
+    const worker = new Worker(join(import.meta.dirname, 'prep-thread.cjs'), {
+      workerData: { root, loaded, shared } satisfies ThreadData,
+    });
+    const reply = async <T>(): Promise<T> => ((await once(worker, 'message')) as [T])[0];
+    return {
+      staged: reply<Staged>(),
+      finish(commit) {
+        worker.postMessage(commit);
+        return reply<Committed>();
+      },
+    };
+  });
+}

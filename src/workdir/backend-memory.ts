@@ -1,0 +1,52 @@
+import { existsSync, mkdirSync, renameSync } from 'node:fs';
+import { join } from 'node:path';
+import { factIn } from '../compose/header.js';
+import { AUTO_VALUES_FILE, BACKEND_FILE, LAST_BACKEND_FILE } from '../project/generated-names.js';
+import { readIfPresent, removeIfPresent, writeAtomically } from './disk.js';
+import { lastBackendPath, RECORDS_FOLDER, writeRecord, type LastBackend } from './records.js';
+import { DATA_FOLDER, fileHoldsState, PLAIN_STATE_FILE } from './state-files.js';
+import type { Survey } from './survey.js';
+
+/** Where the engine remembers the backend and the workspace that a leaf was initialised for. */
+export const REMEMBERED_BACKEND = `${DATA_FOLDER}/${PLAIN_STATE_FILE}`;
+export const REMEMBERED_WORKSPACE = `${DATA_FOLDER}/environment`;
+/** Where colonize remembers what that init was for. */
+export const INIT_RECORD = `${RECORDS_FOLDER}/init.json`;
+
+/** After this, `init` starts clean instead of offering to copy one state over another. Providers stay. */
+export function forgetBackend(folder: string): void {
+  const remembered = join(folder, REMEMBERED_BACKEND);
+  removeIfPresent(join(folder, INIT_RECORD));
+  // Terraform before 0.9 kept real state there.
+  if (fileHoldsState(remembered)) renameSync(remembered, `${remembered}.${process.hrtime.bigint()}.backup`);
+  else removeIfPresent(remembered);
+  removeIfPresent(join(folder, REMEMBERED_WORKSPACE));
+}
+
+/** Forgets the backend, but first notes one that only Terraform run by hand has used, so that a move is still noticed. */
+export function leaveBackend(folder: string, { generated }: Survey): void {
+  const values = generated.get(AUTO_VALUES_FILE);
+  const environment = factIn('environment', values);
+  const hcl = generated.get(BACKEND_FILE) ?? generated.get(LAST_BACKEND_FILE);
+  const has = (path: string): boolean => existsSync(join(folder, path));
+  if (
+    environment !== undefined &&
+    hcl !== undefined &&
+    has(REMEMBERED_BACKEND) &&
+    !has(INIT_RECORD) &&
+    !has(lastBackendPath(environment))
+  ) {
+    writeRecord(folder, lastBackendPath(environment), {
+      hcl,
+      workspace: factIn('workspace', values),
+    } satisfies LastBackend);
+  }
+  forgetBackend(folder);
+}
+
+/** What `terraform workspace select` does, without starting the engine. */
+export function selectWorkspace(folder: string, workspace: string): void {
+  if (readIfPresent(join(folder, REMEMBERED_WORKSPACE)) === workspace) return;
+  mkdirSync(join(folder, DATA_FOLDER), { recursive: true });
+  writeAtomically(join(folder, REMEMBERED_WORKSPACE), workspace, 0o644);
+}

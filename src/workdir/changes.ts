@@ -1,0 +1,89 @@
+import { statSync } from 'node:fs';
+import { sep } from 'node:path';
+import type { GeneratedFile } from '../compose/generated-files.js';
+import { factIn, type Fact } from '../compose/header.js';
+import { Problems } from '../diagnostics/diagnostic.js';
+import {
+  AUTO_VALUES_FILE,
+  BACKEND_FILE,
+  INPUT_OVERRIDE_FILE,
+  INPUT_VALUES_FILE,
+  LAST_BACKEND_FILE,
+} from '../project/generated-names.js';
+import { childPath, onDisk } from '../project/paths.js';
+import type { Site, Survey } from './survey.js';
+
+/** What it takes to bring a leaf's generated files up to date. */
+export interface Changes {
+  readonly write: readonly GeneratedFile[];
+  readonly remove: readonly string[];
+  /** The leaf goes to another environment or backend. */
+  readonly moves: boolean;
+}
+
+const OPEN_MODE = 0o644;
+
+/** A umask may have made a file more private than wanted, but it must never be more open. */
+function hasMode(path: string, wanted: number): boolean {
+  if (wanted === OPEN_MODE || sep !== '/') return true;
+  const actual = statSync(path).mode & 0o777;
+  return (actual & ~wanted) === 0 && (wanted & 0o700 & ~actual) === 0;
+}
+
+function refuseObstacles(leaf: string, wanted: readonly GeneratedFile[], { entries, generated }: Survey): void {
+  const problems = new Problems();
+  for (const { name } of entries) {
+    if (generated.has(name) || !wanted.some((file) => file.name.toLowerCase() === name.toLowerCase())) continue;
+    const path = childPath(leaf, name);
+    problems.error({
+      path,
+      message: `${path} is in the way: colonize did not generate it, and will not overwrite it.`,
+      fix: 'Rename or remove it.',
+    });
+  }
+  problems.throwIfErrors();
+}
+
+/**
+ * `inputs` says what becomes of the files that a run wrote for the leaf's inputs. A plain prep
+ * cannot know those values, so it keeps them for as long as they still apply.
+ */
+export function planChanges(
+  { root, config }: Site,
+  leaf: string,
+  wanted: readonly GeneratedFile[],
+  survey: Survey,
+  inputs: 'keep' | 'replace',
+): Changes {
+  const { generated } = survey;
+  const folder = onDisk(root, leaf) + sep;
+  const write = wanted.filter(({ name, text, mode }) => generated.get(name) !== text || !hasMode(folder + name, mode));
+  if (write.length === 0 && generated.size === wanted.length) return { write, remove: [], moves: false };
+  refuseObstacles(leaf, write, survey);
+
+  const byName = new Map(wanted.map((file) => [file.name, file]));
+  const values = byName.get(AUTO_VALUES_FILE);
+  const differs = (name: string): boolean => generated.get(name) !== byName.get(name)?.text;
+  const factDiffers = (fact: Fact): boolean =>
+    factIn(fact, generated.get(AUTO_VALUES_FILE)) !== factIn(fact, values?.text);
+  const script = config.combined_remote_config_file;
+  // A script may pass backend settings to init, which makes it part of the backend.
+  const scriptMoves =
+    differs(script) &&
+    [byName.get(script)?.text, generated.get(script)].some((text) => text?.includes('-backend-config'));
+  const moves =
+    differs(BACKEND_FILE) ||
+    differs(LAST_BACKEND_FILE) ||
+    scriptMoves ||
+    factDiffers('environment') ||
+    factDiffers('workspace');
+  const kept = inputs === 'keep' && !moves && !factDiffers('inputs') ? [INPUT_VALUES_FILE, INPUT_OVERRIDE_FILE] : [];
+  const remove = [...generated.keys()].filter((name) => !byName.has(name) && !kept.includes(name));
+  if (!moves || !values) return { write, remove, moves };
+  // The values go first and come back last: a prep that is cut short leaves none to apply to the wrong state.
+  return {
+    moves,
+    remove: generated.has(AUTO_VALUES_FILE) ? [AUTO_VALUES_FILE, ...remove] : remove,
+    write: [...write.filter((file) => file !== values), values],
+  };
+}

@@ -1,0 +1,47 @@
+import { readdirSync, statSync, type Dirent } from 'node:fs';
+import { sep } from 'node:path';
+import type { GeneratedFile } from '../compose/generated-files.js';
+import { factIn, isGenerated } from '../compose/header.js';
+import type { Config } from '../project/config.js';
+import { AUTO_VALUES_FILE, configuredNames, isLegacyName } from '../project/generated-names.js';
+import { onDisk } from '../project/paths.js';
+import { readIfPresent } from './disk.js';
+import { isStateName } from './state-files.js';
+
+/** All that writing in a leaf needs to know of its project. */
+export interface Site {
+  readonly root: string;
+  readonly config: Config;
+}
+
+export interface Survey {
+  readonly entries: readonly Dirent[];
+  /** The text of each file in the leaf that colonize, or the Go tool, wrote. */
+  readonly generated: ReadonlyMap<string, string>;
+}
+
+export function surveyLeaf({ root, config }: Site, leaf: string): Survey {
+  const folder = onDisk(root, leaf);
+  const configured = configuredNames(config);
+  const entries = readdirSync(folder, { withFileTypes: true });
+  const generated = new Map<string, string>();
+  for (const entry of entries) {
+    const { name } = entry;
+    // Beyond today's names, a file may be left from a config that has since changed.
+    const candidate = name.startsWith('_') || /\.(tf|tfvars|sh)$/.test(name) || configured.includes(name);
+    const text = candidate && entry.isFile() && !isStateName(name) ? readIfPresent(folder + sep + name) : undefined;
+    if (text !== undefined && (isLegacyName(config, name) || isGenerated(name, text))) generated.set(name, text);
+  }
+  return { entries, generated };
+}
+
+/** The generated files as they stand, so that they can be put back. */
+export function snapshotLeaf(site: Site, leaf: string): GeneratedFile[] {
+  const mode = (name: string): number => statSync(onDisk(site.root, leaf) + sep + name).mode & 0o777;
+  return [...surveyLeaf(site, leaf).generated].map(([name, text]) => ({ name, text, mode: mode(name) }));
+}
+
+/** The environment that a leaf was last prepped for. */
+export function preppedFor(root: string, leaf: string): string | undefined {
+  return factIn('environment', readIfPresent(onDisk(root, leaf) + sep + AUTO_VALUES_FILE));
+}

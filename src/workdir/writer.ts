@@ -1,0 +1,80 @@
+import { renameSync, writeFileSync } from 'node:fs';
+import { sep } from 'node:path';
+import type { GeneratedFile } from '../compose/generated-files.js';
+import { factIn } from '../compose/header.js';
+import { fail } from '../diagnostics/diagnostic.js';
+import { systemProblem } from '../diagnostics/system.js';
+import { AUTO_VALUES_FILE } from '../project/generated-names.js';
+import { onDisk } from '../project/paths.js';
+import { leaveBackend, selectWorkspace } from './backend-memory.js';
+import { planChanges } from './changes.js';
+import { removeIfPresent, TEMPORARY_PREFIX } from './disk.js';
+import { DATA_FOLDER } from './state-files.js';
+import { surveyLeaf, type Site, type Survey } from './survey.js';
+
+export interface Written {
+  readonly path: string;
+  readonly written: readonly string[];
+  readonly removed: readonly string[];
+}
+
+const hidden = (folder: string, index: number): string => `${folder}${sep}${TEMPORARY_PREFIX}${index}`;
+
+/** Writes in two steps, so that a mistake or a full disk at the last leaf leaves the first as it was. */
+export class Writer {
+  private readonly staged: (Written & { leaving: Survey | undefined; workspace: string | undefined })[] = [];
+
+  constructor(private readonly site: Site) {}
+
+  /** Puts what differs into hidden files beside its destination. The leaf must be locked. */
+  stage(leaf: string, files: readonly GeneratedFile[], inputs: 'keep' | 'replace' = 'keep'): void {
+    const folder = onDisk(this.site.root, leaf);
+    try {
+      const survey = surveyLeaf(this.site, leaf);
+      for (const { name } of survey.entries)
+        if (name.startsWith(TEMPORARY_PREFIX)) removeIfPresent(folder + sep + name);
+      const { write, remove, moves } = planChanges(this.site, leaf, files, survey, inputs);
+      const leaving = moves && survey.entries.some(({ name }) => name === DATA_FOLDER) ? survey : undefined;
+      const workspace = factIn('workspace', files.find(({ name }) => name === AUTO_VALUES_FILE)?.text);
+      this.staged.push({ path: leaf, written: write.map(({ name }) => name), removed: remove, leaving, workspace });
+      write.forEach(({ text, mode }, index) =>
+        writeFileSync(hidden(folder, index), text, { mode, flag: 'wx', encoding: 'utf8' }),
+      );
+    } catch (error) {
+      fail(systemProblem(error, 'write in', leaf));
+    }
+  }
+
+  commit(): Written[] {
+    return this.staged.map(({ path, written, removed, leaving, workspace }) => {
+      const folder = onDisk(this.site.root, path);
+      try {
+        if (leaving) leaveBackend(folder, leaving);
+        for (const name of removed) removeIfPresent(folder + sep + name);
+        if (workspace !== undefined) selectWorkspace(folder, workspace);
+        written.forEach((name, index) => renameSync(hidden(folder, index), folder + sep + name));
+      } catch (error) {
+        this.discard();
+        fail(systemProblem(error, 'write in', path));
+      }
+      return { path, written, removed: removed.filter((name) => !written.includes(name)) };
+    });
+  }
+
+  discard(): undefined {
+    for (const { path, written } of this.staged) {
+      written.forEach((_, index) => removeIfPresent(hidden(onDisk(this.site.root, path), index)));
+    }
+  }
+}
+
+export function writeLeaf(site: Site, leaf: string, files: readonly GeneratedFile[], inputs: 'keep' | 'replace'): void {
+  const writer = new Writer(site);
+  try {
+    writer.stage(leaf, files, inputs);
+  } catch (error) {
+    writer.discard();
+    throw error;
+  }
+  writer.commit();
+}
