@@ -1,5 +1,5 @@
 merge: [tags]
 environments:
-  prod: {}
+  prod: { protected: true }
   prod-eu: { extends: prod }
   "pr-*": { extends: dev }

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { setMaxListeners } from 'node:events';
 import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { fail, Problems, type Diagnostic } from '../diagnostics/diagnostic.js';
@@ -6,9 +7,10 @@ import { inWords } from '../diagnostics/suggest.js';
 import { printJson } from '../hcl/json.js';
 import type { Environment } from '../project/environment-names.js';
 import { environmentNames, resolveEnvironment } from '../project/environments.js';
-import { fromDisk } from '../project/paths.js';
+import { baseName, fromDisk, isWithin, leavesProject, parentPath, resolvePath, ROOT } from '../project/paths.js';
 import { Project } from '../project/project.js';
 import { requireRoot } from '../project/root.js';
+import { isBranch } from '../project/tree.js';
 import { diagnosticData, renderDiagnostic } from '../report/diagnostics.js';
 import { styleFor, type Style } from '../report/style.js';
 
@@ -28,7 +30,8 @@ export class Invocation {
   private readonly shown = new Set<Diagnostic>();
   private opened: { project: Project; here: string } | undefined;
   private printedJson = false;
-  private options: { C?: string; environment?: string; json?: boolean; format?: string } = {};
+  private options: { C?: string; environment?: string; json?: boolean; format?: string; code?: boolean } = {};
+  private stopper: AbortController | undefined;
   command = '';
 
   /** `passed` is what followed `--`. */
@@ -59,17 +62,71 @@ export class Invocation {
   private open(): { project: Project; here: string } {
     if (!this.opened) {
       const { root, here } = requireRoot(this.folder);
-      this.opened = { project: new Project(root), here };
+      this.opened = { project: new Project(root, undefined, undefined, this.options.code), here };
       for (const warning of this.opened.project.warnings) this.problems.add(warning);
     }
     return this.opened;
   }
 
-  /** A path as typed, from the root. */
+  /** A path as typed, from the root. It starts from the current folder, or with a leading `/` from the root. */
   pathOf(typed: string): string {
-    const root = resolve(this.folder, ...this.here.split('/').map((part) => (part === '.' ? '.' : '..')));
-    const path = fromDisk(root, resolve(this.folder, typed));
-    return path.startsWith('..') ? fromDisk(this.project.root, resolve(this.project.root, this.here, typed)) : path;
+    const { project, here } = this;
+    const logicalRoot = resolve(this.folder, ...here.split('/').map((part) => (part === '.' ? '.' : '..')));
+    const inProject = [logicalRoot, project.root]
+      .map((root) => fromDisk(root, resolve(root, here, typed)))
+      .find((path) => !leavesProject(path));
+    const fromRoot = resolvePath(ROOT, typed);
+    if (typed.startsWith('/')) return inProject !== undefined && !this.isFolder(fromRoot) ? inProject : fromRoot;
+    // A leaf's full name, as `list` prints it, works from anywhere above that leaf too.
+    const isFullName = isWithin(fromRoot, here) && this.isFolder(fromRoot) && !this.isFolder(inProject ?? '..');
+    return isFullName ? fromRoot : (inProject ?? resolvePath(here, typed));
+  }
+
+  private isFolder(path: string): boolean {
+    return (
+      path === ROOT ||
+      (!leavesProject(path) && this.project.folder(parentPath(path)).folderNames.includes(baseName(path)))
+    );
+  }
+
+  /** Whether a word is a glob or a folder. */
+  namesLeaves(typed: string): boolean {
+    return /[*?[]/.test(typed) || this.isFolder(this.pathOf(typed));
+  }
+
+  /** For `[name] [paths...]`: the first word is the name, unless it is a path. */
+  nameAndPaths(
+    given: string | undefined,
+    first: string | undefined,
+    rest: string[],
+  ): { name: string | undefined; paths: string[] } {
+    const isPath =
+      first !== undefined &&
+      (given !== undefined || /[/\\.]/.test(first) || (this.namesLeaves(first) && isBranch(this.project, this.here)));
+    return isPath ? { name: given, paths: [first, ...rest] } : { name: given ?? first, paths: rest };
+  }
+
+  /** Takes an environment that was not given but follows from something else. */
+  assume(environment: string): void {
+    this.options.environment = environment;
+  }
+
+  /** From the first use on, a signal no longer ends the process: the run ends itself, in good order. */
+  get interrupt(): AbortSignal {
+    if (!this.stopper) {
+      this.stopper = new AbortController();
+      setMaxListeners(0, this.stopper.signal);
+      for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => this.stop(signal));
+    }
+    return this.stopper.signal;
+  }
+
+  stop(signal: string): void {
+    this.stopper?.abort(signal);
+  }
+
+  get interrupted(): boolean {
+    return this.stopper?.signal.aborted ?? false;
   }
 
   get environmentName(): string | undefined {
@@ -108,9 +165,15 @@ export class Invocation {
 
   /** The command's result: one JSON document, or text for people. */
   result(data: unknown, text: (style: Style) => string): void {
+    if (this.json) return this.document(data);
     this.showProblems();
-    this.printedJson = this.json;
-    this.print(this.json ? `${printJson(data)}\n` : text(this.outStyle));
+    this.print(text(this.outStyle));
+  }
+
+  document(data: unknown, indent: string | null = ''): void {
+    this.showProblems();
+    this.printedJson = true;
+    this.print(`${printJson(data, indent)}\n`);
   }
 
   showProblems(): void {
@@ -123,7 +186,12 @@ export class Invocation {
   /** Ends a command that a mistake has stopped. */
   showFailure(): void {
     this.showProblems();
-    if (this.json && !this.printedJson)
-      this.result({ command: this.command, diagnostics: this.problems.all.map(diagnosticData) }, () => '');
+    if (!this.json || this.printedJson) return;
+    this.document({
+      command: this.command,
+      environment: this.environmentName ?? null,
+      leaves: [],
+      diagnostics: this.problems.all.map(diagnosticData),
+    });
   }
 }

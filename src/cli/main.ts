@@ -9,14 +9,15 @@ const EXAMPLES = `
 Examples:
   colonize init
   colonize generate branch app --leaves network,web
-  colonize prep -e dev`;
+  colonize plan -e dev
+  colonize apply`;
 
-/** The Go tool's spellings: `-environment=dev`, `-environment dev` and `-e=dev`. */
+/** The Go tool's spellings: `-environment=dev`, `-environment dev` and `-e=dev`. A ref after `=` keeps that mark. */
 function modernised(arg: string): string {
-  return arg.replace(/^-environment(?==|$)|^-e(?==)/, '--environment');
+  return arg.replace(/^-environment(?==|$)|^-e(?==)/, '--environment').replace(/^--changed=/, '--changed==');
 }
 
-export function createProgram(invocation: Invocation): Command {
+export function createProgram(invocation: Invocation, args: readonly string[] = []): Command {
   const program = new Command('colonize')
     .description('Run the same plain Terraform in several environments.')
     .version(VERSION, '--version', 'print the version')
@@ -27,7 +28,12 @@ export function createProgram(invocation: Invocation): Command {
     .addHelpText('after', EXAMPLES)
     .exitOverride()
     .hook('preAction', (_, command) => invocation.begin(command));
-  for (const register of COMMANDS) register(program, invocation);
+  // Defining every command takes a noticeable part of a short run, and help is the only one that needs them all.
+  const named =
+    args.includes('help') || args.includes('completion')
+      ? []
+      : Object.keys(COMMANDS).filter((name) => args.includes(name));
+  for (const name of named.length > 0 ? named : Object.keys(COMMANDS)) COMMANDS[name]!(program, invocation);
   return program;
 }
 
@@ -41,11 +47,13 @@ export async function main(argv: readonly string[]): Promise<void> {
   const cut = argv.includes('--') ? argv.indexOf('--') : argv.length;
   const invocation = new Invocation(argv.slice(cut + 1));
   try {
-    await createProgram(invocation).parseAsync(argv.slice(0, cut).map(modernised), { from: 'user' });
+    const args = argv.slice(0, cut).map(modernised);
+    await createProgram(invocation, args).parseAsync(args, { from: 'user' });
     invocation.showProblems();
   } catch (error) {
     process.exitCode = await exitCodeFor(error, invocation);
   }
+  if (invocation.interrupted) process.exitCode = 130;
 }
 
 async function exitCodeFor(error: unknown, invocation: Invocation): Promise<number> {

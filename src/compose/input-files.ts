@@ -13,6 +13,8 @@ export interface InputValue {
   readonly value: Value;
   readonly sensitive: boolean;
   readonly mocked: boolean;
+  /** The output's own type, where the value alone does not show it. */
+  readonly type?: string | undefined;
 }
 
 /** A secret must not reach the disk, and a mock must not be there for a later apply by hand. */
@@ -31,10 +33,11 @@ export function inputFiles(config: Config, leaf: ComposedLeaf, values: readonly 
     ({ input, value }) =>
       `${comment(`${SOURCE_PREFIX}the output "${input.output}" of ${input.path}`)}${input.name} = ${printValue(value)}\n`,
   );
-  const overrides = values.filter(isUnwritten).flatMap((entry) => {
+  const overrides = values.flatMap((entry) => {
     // The engine reads an environment variable as HCL only for a variable that has a type.
-    const untyped = leaf.variables.described.get(entry.input.name)?.type === undefined && entry.value.kind !== 'string';
-    const body = `${untyped ? '  type = any\n' : ''}${entry.sensitive ? '  sensitive = true\n' : ''}`;
+    const needed = entry.type ?? (isUnwritten(entry) && entry.value.kind !== 'string' ? 'any' : undefined);
+    const type = leaf.variables.described.get(entry.input.name)?.type === undefined ? needed : undefined;
+    const body = `${type ? `  type = ${type}\n` : ''}${entry.sensitive ? '  sensitive = true\n' : ''}`;
     return body === '' ? [] : `variable "${entry.input.name}" {\n${body}}\n`;
   });
   return [...file(INPUT_VALUES_FILE, assignments), ...file(INPUT_OVERRIDE_FILE, overrides)];

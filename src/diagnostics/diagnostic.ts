@@ -39,11 +39,14 @@ export class Problems {
   /** Repeats count too, so that a caller can tell whether its own step went wrong. */
   errorCount = 0;
 
-  add(diagnostic: Diagnostic): void {
+  /** Returns whether it is new. */
+  add(diagnostic: Diagnostic): boolean {
     if (diagnostic.severity === 'error') this.errorCount++;
     const { at, path, message } = diagnostic;
     const key = `${at?.source.path ?? path}:${at?.offset}:${message}`;
-    if (!this.found.has(key)) this.found.set(key, diagnostic);
+    if (this.found.has(key)) return false;
+    this.found.set(key, diagnostic);
+    return true;
   }
 
   error(problem: Problem): void {

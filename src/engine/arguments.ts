@@ -2,7 +2,7 @@ import { fail } from '../diagnostics/diagnostic.js';
 
 export interface PlanArguments {
   readonly out: string;
-  readonly valuesFile: string;
+  readonly valuesFiles: readonly string[];
   readonly destroy: boolean;
   readonly extra: readonly string[];
 }
@@ -13,13 +13,13 @@ export function initArguments(colour: boolean, extra: readonly string[]): string
   return ['init', '-input=false', ...colourless(colour), ...extra];
 }
 
-/** The values file is named although it loads by itself: that way it also beats a leaf's own `*.auto.tfvars`. */
-export function planArguments(colour: boolean, { out, valuesFile, destroy, extra }: PlanArguments): string[] {
+/** The values files are named although they load by themselves: that way they also beat a leaf's own `*.auto.tfvars`. */
+export function planArguments(colour: boolean, { out, valuesFiles, destroy, extra }: PlanArguments): string[] {
   return [
     'plan',
     '-input=false',
     ...colourless(colour),
-    `-var-file=${valuesFile}`,
+    ...valuesFiles.map((file) => `-var-file=${file}`),
     `-out=${out}`,
     ...(destroy ? ['-destroy'] : []),
     ...extra,
@@ -53,10 +53,35 @@ export function readPlanExtras(extra: readonly string[]): { destroy: boolean; ex
 
 const ALSO_FOR_APPLY = ['lock', 'lock-timeout', 'parallelism', 'no-color', 'compact-warnings'];
 
+function withFlags(extra: readonly string[], wanted: (name: string) => boolean): string[] {
+  let keep = false;
+  return extra.filter((arg) => (keep = arg.startsWith('-') ? wanted(flagName(arg) ?? '') : keep));
+}
+
 /** Of the arguments for a command that plans and then applies, those that the apply of a saved plan takes too. */
 export function forApply(extra: readonly string[]): string[] {
-  let keep = false;
-  return extra.filter((arg) => (keep = arg.startsWith('-') ? ALSO_FOR_APPLY.includes(flagName(arg) ?? '') : keep));
+  return withFlags(extra, (name) => ALSO_FOR_APPLY.includes(name));
+}
+
+export function withoutApplyOptions(extra: readonly string[]): string[] {
+  return withFlags(extra, (name) => !ALSO_FOR_APPLY.includes(name));
+}
+
+/** With a saved plan, the engine would ignore these and apply all of it. */
+export function refusePlanOptions(extra: readonly string[]): void {
+  const [arg] = withFlags(extra, (name) => ['target', 'exclude', 'replace', 'destroy', 'refresh-only'].includes(name));
+  if (arg)
+    fail({
+      message: `-${flagName(arg)} shapes a plan, and cannot change one that is saved.`,
+      fix: 'Give it to "colonize plan", or add --replan.',
+    });
+}
+
+/** Whether a free-form engine command evaluates the configuration. */
+export function needsValues(args: readonly string[]): boolean {
+  return ['plan', 'apply', 'destroy', 'refresh', 'import', 'console', 'test'].includes(
+    args.find((arg) => !arg.startsWith('-')) ?? '',
+  );
 }
 
 /** The files named with `-var-file`. */

@@ -1,12 +1,15 @@
 import { textSource } from '../diagnostics/source.js';
+import { isIdentifier } from '../hcl/cursor.js';
 import { parseJson } from '../hcl/json.js';
 import { entriesOf, NULL, partsOf, sameValue, valueAt, type Value } from '../hcl/value.js';
-import type { Counts, ResourceAction } from '../workdir/plans.js';
+import type { Counts, ResourceAction } from '../workdir/counts.js';
 
 export interface Output {
   /** Nothing when it is not known until apply. */
   readonly value: Value | undefined;
   readonly sensitive: boolean;
+  /** As a type constraint, where JSON alone would lose it: a set, a list or a map. */
+  readonly type?: string | undefined;
 }
 
 export type Outputs = ReadonlyMap<string, Output>;
@@ -20,7 +23,23 @@ interface ResourceChange {
   readonly change: { readonly actions: readonly string[]; readonly importing?: object };
 }
 
+interface StateModule {
+  readonly resources?: readonly { readonly mode: string }[];
+  readonly child_modules?: readonly StateModule[];
+}
+
+function managesAny({ resources = [], child_modules: children = [] }: StateModule = {}): boolean {
+  return resources.some(({ mode }) => mode === 'managed') || children.some(managesAny);
+}
+
+/** The planned actions on resources that have not drifted. */
+export function unexplained(actions: readonly ResourceAction[], drift: readonly ResourceAction[]): ResourceAction[] {
+  const drifted = new Set(drift.map(({ address }) => address));
+  return actions.filter(({ address }) => !drifted.has(address));
+}
+
 interface PlanDocument {
+  readonly prior_state?: { readonly values?: { readonly root_module?: StateModule } };
   readonly resource_changes?: readonly ResourceChange[];
   readonly resource_drift?: readonly ResourceChange[];
   readonly output_changes?: Record<string, { readonly actions: readonly string[] }>;
@@ -35,13 +54,35 @@ const exactly = (json: string): Value => parseJson(textSource("the engine's outp
 const anyTrue = (value: Value | undefined): boolean =>
   value !== undefined && (value.kind === 'bool' ? value.value : partsOf(value).some(anyTrue));
 
+function constraintOf(type: Value | undefined): string | undefined {
+  if (type?.kind === 'string') return type.value === 'dynamic' ? 'any' : type.value;
+  const [kind, inner] = type ? partsOf(type) : [];
+  if (kind?.kind !== 'string' || !inner) return undefined;
+  if (kind.value !== 'object' && kind.value !== 'tuple')
+    return constraintOf(inner) && `${kind.value}(${constraintOf(inner)})`;
+  const [parts, names] = [partsOf(inner).map(constraintOf), entriesOf(inner).map(([name]) => name)];
+  if (parts.includes(undefined) || !names.every((name) => isIdentifier(name) && name !== 'for')) return undefined;
+  return kind.value === 'tuple'
+    ? `tuple([${parts.join(', ')}])`
+    : `object({ ${names.map((name, index) => `${name} = ${parts[index]}`).join(', ')} })`;
+}
+
+function typeOf(output: Value | undefined): string | undefined {
+  const constraint = constraintOf(valueAt(output, 'type'));
+  return constraint && /\b(set|list|map)\(/.test(constraint) ? constraint : undefined;
+}
+
 /** Reads `output -json`. */
 export function readOutputs(json: string): Outputs {
   const entries = json.trim() === '' ? [] : entriesOf(exactly(json));
   return new Map(
     entries.map(([name, output]) => [
       name,
-      { value: valueAt(output, 'value') ?? NULL, sensitive: anyTrue(valueAt(output, 'sensitive')) },
+      {
+        value: valueAt(output, 'value') ?? NULL,
+        sensitive: anyTrue(valueAt(output, 'sensitive')),
+        type: typeOf(output),
+      },
     ]),
   );
 }
@@ -72,11 +113,13 @@ export class PlanJson {
   readonly changes: Counts;
   readonly changedOutputs: string[];
   private readonly resources: readonly ResourceChange[];
+  private readonly hasPriorResources: boolean;
   private exact: Value | undefined;
 
   constructor(readonly text: string) {
     const document = JSON.parse(text) as PlanDocument;
     this.resources = document.resource_changes ?? [];
+    this.hasPriorResources = managesAny(document.prior_state?.values?.root_module);
     this.actions = actionsOf(this.resources);
     this.drift = actionsOf(document.resource_drift).filter(({ action }) => action !== 'move');
     const count = (...kinds: string[]): number => this.actions.filter(({ action }) => kinds.includes(action)).length;
@@ -84,6 +127,16 @@ export class PlanJson {
     this.changedOutputs = Object.entries(document.output_changes ?? {}).flatMap(([name, { actions }]) =>
       actions[0] === 'no-op' ? [] : name,
     );
+  }
+
+  /** Whether the state had no resources when this was planned. */
+  get fromNothing(): boolean {
+    return this.drift.length === 0 && !this.hasPriorResources;
+  }
+
+  /** Whether it would change something that no change outside Terraform accounts for. */
+  get unapplied(): boolean {
+    return this.drift.length === 0 ? this.hasChanges : unexplained(this.actions, this.drift).length > 0;
   }
 
   get hasChanges(): boolean {
@@ -99,8 +152,16 @@ export class PlanJson {
   outputs(): Outputs {
     return new Map(
       entriesOf(this.part('output_changes')).map(([name, change]) => {
+        const planned = this.part('planned_values', 'outputs', name);
         const value = anyTrue(valueAt(change, 'after_unknown')) ? undefined : (valueAt(change, 'after') ?? NULL);
-        return [name, { value, sensitive: anyTrue(valueAt(change, 'after_sensitive')) }];
+        return [
+          name,
+          {
+            value,
+            sensitive: anyTrue(valueAt(change, 'after_sensitive')) || anyTrue(valueAt(planned, 'sensitive')),
+            type: typeOf(planned),
+          },
+        ];
       }),
     );
   }

@@ -1,5 +1,5 @@
 import { isIdentifier } from './cursor.js';
-import type { Value } from './value.js';
+import { plainDecimal, type Value } from './value.js';
 
 // eslint-disable-next-line no-control-regex
 const NEEDS_ESCAPE = /["\\\x00-\x1f\x7f\u2028\u2029\ufeff]|[$%]\{/g;
@@ -64,4 +64,16 @@ export function printValue(value: Value, indent: string | null = ''): string {
       return inner === null ? `{ ${entries.join(', ')} }` : `{\n${inner}${entries.join(`\n${inner}`)}\n${indent}}`;
     }
   }
+}
+
+/** Text that is equal for equal values, however they were written. */
+export function canonical(value: Value): string {
+  if (value.kind === 'list') return `[${value.items.map(canonical).join()}]`;
+  if (value.kind === 'number') return plainDecimal(value.digits);
+  if (value.kind === 'string') return JSON.stringify(value.value.normalize());
+  if (value.kind !== 'map') return printValue(value);
+  return `{${[...value.entries]
+    .map(([key, part]) => `${JSON.stringify(key)}=${canonical(part)}`)
+    .sort()
+    .join()}}`;
 }

@@ -57,3 +57,13 @@ export function templateOf(fileName: string): TemplateName | undefined {
 export function isSetAside(suffix: string): boolean {
   return /(^|\.)(bak|backup|orig|old|rej|swp|tmp|off|disabled|example|sample|tpl|tmpl|tftpl|md|txt)\d*$/.test(suffix);
 }
+
+export const SCHEMA_NAMES: readonly string[] = ['schema.yaml', 'schema.yml', 'schema.json'];
+
+/** Whether some environment's leaves would be composed from a file of this name in an environments folder. */
+export function isComposedFile(config: Config, name: string): boolean {
+  const fixed = [config.derived_file, ...SCHEMA_NAMES, ...settingsNaming(config.base_environment_ext, true)];
+  return (
+    fixed.includes(name) || isTerraformFile(name) || (templateOf(name) ?? environmentOfFile(config, name)) !== undefined
+  );
+}

@@ -22,6 +22,8 @@ export class Project {
     readonly root: string,
     readonly files: Files = new DiskFiles(root),
     loaded?: LoadedConfig,
+    /** Whether templates that are programs may run. */
+    readonly runsCode = true,
   ) {
     this.loaded = loaded ?? readConfig(this.source(this.configPath()));
     ({ config: this.config, document: this.configDocument, warnings: this.warnings } = this.loaded);
@@ -35,7 +37,7 @@ export class Project {
 
   /** The same project and config, with everything else read anew. */
   refreshed(): Project {
-    return new Project(this.root, this.files, this.loaded);
+    return new Project(this.root, this.files, this.loaded, this.runsCode);
   }
 
   /** What is read inside this leaf is kept only until the next call, so that a pass over a large tree stays small. */

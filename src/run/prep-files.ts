@@ -1,12 +1,15 @@
 import type { Vars } from '../compose/command-line-values.js';
-import type { Problems } from '../diagnostics/diagnostic.js';
+import { Problems } from '../diagnostics/diagnostic.js';
 import type { Environment } from '../project/environment-names.js';
 import type { Project } from '../project/project.js';
 import { Writer, type Written } from '../workdir/writer.js';
 import { stageShare } from './prep-share.js';
 
-export interface PreppedLeaf extends Written {
-  readonly callsModules: boolean;
+export interface Prepped {
+  /** What changed in each leaf. Where there are hooks, nothing has been written yet. */
+  readonly written: ReadonlyMap<string, Written>;
+  readonly withModules: readonly string[];
+  readonly hooks: boolean;
 }
 
 /** Below this, starting a thread costs more than it saves. */
@@ -18,25 +21,28 @@ export async function prepFiles(
   environment: Environment,
   vars: Vars,
   leaves: readonly string[],
-  problems: Problems,
-): Promise<PreppedLeaf[]> {
+  reported: Problems,
+): Promise<Prepped> {
   const shared = { environment, vars, leaves, next: new Int32Array(new SharedArrayBuffer(4)) };
   const wanted = Math.floor(leaves.length / LEAVES_A_THREAD);
   const threads = wanted > 0 ? (await import('./prep-threads.js')).startThreads(project, shared, wanted) : [];
-  const writer = new Writer(project);
-  const withModules = new Set(await stageShare(project, shared, writer, problems));
+  const [writer, problems] = [new Writer(project), new Problems()];
+  const needs = [await stageShare(project, shared, writer, problems)];
   for (const { staged } of threads) {
     const share = await staged;
-    share.withModules.forEach((path) => withModules.add(path));
+    needs.push(share.needs);
     share.diagnostics.forEach((diagnostic) => problems.add(diagnostic));
   }
 
-  const commit = problems.errorCount === 0;
+  const hooks = needs.some((share) => share.hooks);
+  const commit = problems.errorCount === 0 && !hooks;
   const finishing = threads.map((thread) => thread.finish(commit));
-  const written = (commit ? problems.attempt(() => writer.commit()) : writer.discard()) ?? [];
+  const own = (commit ? problems.attempt(() => writer.commit()) : writer.discard()) ?? [];
   const shares = await Promise.all(finishing);
   for (const { diagnostics } of shares) diagnostics.forEach((diagnostic) => problems.add(diagnostic));
-  problems.throwIfErrors();
-  const byPath = new Map([...written, ...shares.flatMap((share) => share.written)].map((leaf) => [leaf.path, leaf]));
-  return leaves.map((path) => ({ ...byPath.get(path)!, callsModules: withModules.has(path) }));
+  // A hook may be about to mend what is wrong.
+  for (const diagnostic of problems.all) if (!hooks || diagnostic.severity === 'warning') reported.add(diagnostic);
+  reported.throwIfErrors();
+  const written = new Map([own, ...shares.map((share) => share.written)].flat().map((leaf) => [leaf.path, leaf]));
+  return { written, hooks, withModules: needs.flatMap((share) => share.withModules) };
 }

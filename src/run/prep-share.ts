@@ -1,11 +1,13 @@
 import type { Vars } from '../compose/command-line-values.js';
 import { generatedFiles } from '../compose/generated-files.js';
 import { composeLeaf, type ComposedLeaf } from '../compose/leaf.js';
+import { warnOfSlips } from '../compose/slips.js';
 import { blocksOf } from '../compose/terraform.js';
 import type { Problems } from '../diagnostics/diagnostic.js';
 import type { Environment } from '../project/environment-names.js';
 import { childPath, onDisk } from '../project/paths.js';
 import type { Project } from '../project/project.js';
+import { settingsFor, type Settings } from '../project/settings.js';
 import { fileHoldsState, PLAIN_STATE_FILE } from '../workdir/state-files.js';
 import type { Writer } from '../workdir/writer.js';
 
@@ -28,21 +30,33 @@ function warnOfPlainState(project: Project, { path, environment }: ComposedLeaf,
   });
 }
 
-/** Composes and stages leaves until none is left. Returns those that call modules. */
+/** What a share of the leaves still needs a process for. */
+export interface Needs {
+  readonly withModules: string[];
+  hooks: boolean;
+}
+
+const hasPrepHooks = ({ hooks }: Settings): boolean =>
+  hooks.some(({ when }) => when.some((moment) => moment.endsWith(' prep')));
+
+/** Composes and stages leaves until none is left. */
 export async function stageShare(
   project: Project,
   { environment, vars, leaves, next }: SharedWork,
   writer: Writer,
   problems: Problems,
-): Promise<string[]> {
-  const withModules: string[] = [];
+): Promise<Needs> {
+  const needs: Needs = { withModules: [], hooks: false };
   for (let path = leaves[Atomics.add(next, 0, 1)]; path !== undefined; path = leaves[Atomics.add(next, 0, 1)]) {
     project.focusOn(path);
     const leaf = await composeLeaf(project, path, environment, vars, problems);
+    const settings = leaf?.settings ?? problems.attempt(() => settingsFor(project, path, environment));
+    needs.hooks ||= settings !== undefined && hasPrepHooks(settings);
     if (!leaf) continue;
     problems.attempt(() => writer.stage(leaf.path, generatedFiles(project.config, leaf)));
     warnOfPlainState(project, leaf, problems);
-    if (blocksOf(leaf.units, 'module').primary.length > 0) withModules.push(path);
+    warnOfSlips(project, leaf, problems);
+    if (blocksOf(leaf.units, 'module').primary.length > 0) needs.withModules.push(path);
   }
-  return withModules;
+  return needs;
 }

@@ -11,8 +11,8 @@ import type { Committed, Staged, ThreadData } from './prep-threads.js';
 async function work({ root, loaded, shared }: ThreadData): Promise<void> {
   const project = new Project(root, new DiskFiles(root), loaded);
   const [writer, problems] = [new Writer(project), new Problems()];
-  const withModules = await stageShare(project, shared, writer, problems);
-  parentPort!.postMessage({ withModules, diagnostics: problems.all } satisfies Staged);
+  const needs = await stageShare(project, shared, writer, problems);
+  parentPort!.postMessage({ needs, diagnostics: problems.all } satisfies Staged);
   const [commit] = (await once(parentPort!, 'message')) as [boolean];
   const written = commit ? problems.attempt(() => writer.commit()) : writer.discard();
   parentPort!.postMessage({ written: written ?? [], diagnostics: problems.all } satisfies Committed);

@@ -7,7 +7,7 @@ import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { LoadedConfig } from '../project/config.js';
 import type { Project } from '../project/project.js';
 import type { Written } from '../workdir/writer.js';
-import type { SharedWork } from './prep-share.js';
+import type { Needs, SharedWork } from './prep-share.js';
 
 export interface ThreadData {
   readonly root: string;
@@ -16,7 +16,7 @@ export interface ThreadData {
 }
 
 export interface Staged {
-  readonly withModules: readonly string[];
+  readonly needs: Needs;
   readonly diagnostics: readonly Diagnostic[];
 }
 
@@ -34,7 +34,7 @@ const MOST_THREADS = 3;
 
 export function startThreads({ root, loaded }: Project, shared: SharedWork, wanted: number): PrepThread[] {
   // The optimising compiler would take a core from the work, and a prep is over before it pays that back.
-  setFlagsFromString(process.env.G ?? '--no-opt');
+  setFlagsFromString('--no-opt');
   return Array.from({ length: Math.min(wanted, availableParallelism() - 1, MOST_THREADS) }, () => {
     // The build puts prep-thread.ts there.
     const worker = new Worker(join(import.meta.dirname, 'prep-thread.cjs'), {

@@ -1,11 +1,43 @@
+import type { Vars } from '../compose/command-line-values.js';
+import type { Problems } from '../diagnostics/diagnostic.js';
+import type { Environment } from '../project/environment-names.js';
+import { ROOT } from '../project/paths.js';
+import type { Project } from '../project/project.js';
+import { cleanLeaf, type Cleaned } from '../workdir/clean.js';
 import { Locks } from '../workdir/lock.js';
-import { prepFiles } from './prep-files.js';
-export async function prep(project: any, { environment, leaves, vars }: any, problems: any): Promise<any> {
-  const locks = new Locks(project.root, 'prep');
+import { removeLastRun } from '../workdir/last-run.js';
+import { prepFiles, type Prepped } from './prep-files.js';
+
+async function whileLocked<T>(
+  { root }: Project,
+  command: string,
+  leaves: readonly string[],
+  work: () => Promise<T>,
+): Promise<T> {
+  const locks = new Locks(root, command);
   try {
     locks.acquire(leaves);
-    return await prepFiles(project, environment, vars, leaves, problems);
+    return await work();
   } finally {
     locks.release();
   }
+}
+
+/** Writes the generated files, unless a leaf has prep hooks. Either way, what needs a process is left for `finishPrep`. */
+export function prep(
+  project: Project,
+  environment: Environment,
+  vars: Vars,
+  leaves: readonly string[],
+  problems: Problems,
+): Promise<Prepped> {
+  return whileLocked(project, 'prep', leaves, () => prepFiles(project, environment, vars, leaves, problems));
+}
+
+export async function clean(project: Project, leaves: readonly string[], here: string): Promise<Cleaned[]> {
+  const cleaned = await whileLocked(project, 'clean', leaves, async () =>
+    leaves.map((leaf) => cleanLeaf(project, leaf)),
+  );
+  if (here === ROOT) removeLastRun(project.root);
+  return cleaned;
 }

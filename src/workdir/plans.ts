@@ -1,23 +1,12 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Vars } from '../compose/command-line-values.js';
 import { LATEST_PLAN_FILE } from '../project/generated-names.js';
+import type { Counts, ResourceAction } from './counts.js';
 import { digestFile } from './digest.js';
-import { removeIfPresent, writeAtomically } from './disk.js';
-import { readRecord, recordPath, writeRecord } from './records.js';
-
-export interface Counts {
-  readonly add: number;
-  readonly change: number;
-  readonly destroy: number;
-}
-
-export const NO_CHANGES: Counts = { add: 0, change: 0, destroy: 0 };
-
-export interface ResourceAction {
-  readonly address: string;
-  readonly action: 'create' | 'update' | 'replace' | 'delete' | 'forget' | 'import' | 'move';
-}
+import { readIfPresent, removeIfPresent, writeAtomically } from './disk.js';
+import { readRecord, recordPath, RECORDS_FOLDER, writePrivately, writeRecord } from './records.js';
+import { ERRORED_STATE_FILE } from './state-files.js';
 
 /** A hash for each thing that a plan was made from, under a name that can be shown. */
 export type Fingerprint = Readonly<Record<string, string>>;
@@ -26,11 +15,12 @@ export type Fingerprint = Readonly<Record<string, string>>;
 export interface Seal {
   readonly environment: string;
   /**
-   * `deferred`: no plan, for want of an input. `rejected`: by a policy hook. `started`: an apply began and did
-   * not succeed. `applied`: in a run that went on to fail, so the next may pass over it. `used`: done with.
+   * `deferred`: no plan, for want of an input. `rejected`: by a policy hook. `started`: an apply began, and its end
+   * was not seen. `failed`: it ended with its state saved. `applied`: in a run that went on to fail, so the next
+   * may pass over it. `used`: done with.
    */
-  readonly status: 'planned' | 'deferred' | 'rejected' | 'started' | 'applied' | 'used';
-  readonly reason?: string;
+  readonly status: 'planned' | 'deferred' | 'rejected' | 'started' | 'failed' | 'applied' | 'used';
+  readonly reason?: string | undefined;
   readonly destroy: boolean;
   readonly vars: Vars;
   /** What was passed to the engine's plan. */
@@ -40,13 +30,19 @@ export interface Seal {
   readonly mocked: readonly string[];
   /** The hash of the plan file. There is none for a deferred leaf, or when there is nothing to destroy. */
   readonly plan: string | undefined;
+  /** It was made on a state with no resources. */
+  readonly fromNothing: boolean;
   readonly hasChanges: boolean;
   readonly changes: Counts;
   readonly actions: readonly ResourceAction[];
 }
 
-/** `saved` waits for `apply`. `scratch` lives only within one run, so that no later `apply` can pick it up. */
-export type Slot = 'saved' | 'scratch';
+/** `saved` waits for `apply`. The others live only within one run, so that no later `apply` can pick them up. */
+export type Slot = 'saved' | 'scratch' | 'remainder';
+
+export const PLAN_ENDINGS = ['tfplan', 'json', 'txt'] as const;
+type Ending = (typeof PLAN_ENDINGS)[number];
+const ERRORED_RECORD = `${RECORDS_FOLDER}/errored.json`;
 
 /** The plans of one leaf in one environment. */
 export class Plans {
@@ -56,7 +52,7 @@ export class Plans {
   ) {}
 
   /** From the leaf. */
-  path(slot: Slot, ending: 'tfplan' | 'json' | 'txt' = 'tfplan'): string {
+  path(slot: Slot, ending: Ending = 'tfplan'): string {
     return recordPath(this.environment, `${slot}.${ending}`);
   }
 
@@ -68,8 +64,17 @@ export class Plans {
     return readRecord<Seal>(this.folder, recordPath(this.environment, 'seal.json'));
   }
 
-  writeSeal(seal: Seal): void {
+  writeSeal(seal: Seal): Seal {
     writeRecord(this.folder, recordPath(this.environment, 'seal.json'), seal);
+    return seal;
+  }
+
+  read(slot: Slot, ending: Ending): string | undefined {
+    return readIfPresent(join(this.folder, this.path(slot, ending)));
+  }
+
+  write(slot: Slot, ending: Ending, content: string | Buffer): void {
+    writePrivately(this.folder, this.path(slot, ending), content);
   }
 
   /** Copies the saved plan to where plain Terraform users look for it. */
@@ -77,12 +82,31 @@ export class Plans {
     writeAtomically(join(this.folder, LATEST_PLAN_FILE), readFileSync(join(this.folder, this.path('saved'))), 0o600);
   }
 
-  /** Removes a plan's files, and its copy, so that it cannot be applied by hand either. */
-  removeFiles(slot: Slot): void {
+  /** Removes that copy, if it is of this plan, so that it cannot be applied by hand either. */
+  withdraw(): void {
     const latest = join(this.folder, LATEST_PLAN_FILE);
-    if (slot === 'saved' && digestFile(latest) === this.digest(slot)) removeIfPresent(latest);
-    for (const ending of ['tfplan', 'json', 'txt'] as const)
-      removeIfPresent(join(this.folder, this.path(slot, ending)));
+    if (digestFile(latest) === this.digest('saved')) removeIfPresent(latest);
+  }
+
+  removeFiles(slot: Slot, endings: readonly Ending[] = PLAN_ENDINGS): void {
+    if (slot === 'saved') this.withdraw();
+    for (const ending of endings) removeIfPresent(join(this.folder, this.path(slot, ending)));
+  }
+
+  markUsed(): void {
+    const seal = this.readSeal();
+    if (seal) this.writeSeal({ ...seal, status: 'used' });
+    this.removeFiles('saved', ['tfplan', 'json']);
+  }
+
+  /** The engine's errored.tfstate does not say whose state it is, and it must be pushed to no other. */
+  noteErrored(): void {
+    if (existsSync(join(this.folder, ERRORED_STATE_FILE)))
+      writeRecord(this.folder, ERRORED_RECORD, { environment: this.environment });
+  }
+
+  erroredIn(): string | undefined {
+    return readRecord<{ environment: string }>(this.folder, ERRORED_RECORD)?.environment;
   }
 
   discardSaved(): void {

@@ -1,14 +1,27 @@
-import { readIfPresent } from './disk.js';
+import { existsSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { readIfPresent, writeAtomically } from './disk.js';
 
 export const DATA_FOLDER = '.terraform';
 export const PLAIN_STATE_FILE = 'terraform.tfstate';
+
+export const ERRORED_STATE_FILE = 'errored.tfstate';
+const WORKSPACES_FOLDER = 'terraform.tfstate.d';
 
 export function isStateName(name: string): boolean {
   return name.includes('.tfstate');
 }
 
+interface StateResource {
+  readonly module?: string;
+  readonly mode: string;
+  readonly type: string;
+  readonly name: string;
+  readonly instances?: readonly { readonly index_key?: string | number; readonly status?: string }[];
+}
+
 interface StateText {
-  readonly resources?: readonly unknown[];
+  readonly resources?: readonly StateResource[];
   readonly outputs?: object;
   /** Terraform before 0.12 kept everything by module. */
   readonly modules?: readonly { readonly resources?: object }[];
@@ -17,6 +30,7 @@ interface StateText {
 /** Whether this is state that tracks anything. Text that cannot be read counts: it may be all that is left. */
 export function holdsState(text: string | undefined): boolean {
   if (text === undefined || text.trim() === '') return false;
+  if (text.includes('"encrypted_data"')) return true;
   try {
     const { resources = [], outputs = {}, modules = [] } = JSON.parse(text) as StateText;
     return [resources, outputs, ...modules.map((module) => module.resources ?? {})].some(
@@ -29,4 +43,61 @@ export function holdsState(text: string | undefined): boolean {
 
 export function fileHoldsState(path: string): boolean {
   return holdsState(readIfPresent(path));
+}
+
+/** Each managed resource instance in a state. */
+export function instancesIn(text: string): { address: string; tainted: boolean }[] {
+  const { resources = [] } = text.trim() === '' ? {} : (JSON.parse(text) as StateText);
+  return resources.flatMap(({ module, mode, type, name, instances = [] }) =>
+    (mode === 'managed' ? instances : []).map(({ index_key: key, status }) => ({
+      address: `${module ? `${module}.` : ''}${type}.${name}${key === undefined ? '' : `[${JSON.stringify(key)}]`}`,
+      tainted: status === 'tainted',
+    })),
+  );
+}
+
+/** The addresses in a state. One that cannot be read is not taken for empty. */
+export function resourcesIn(text: string): string[] {
+  try {
+    return instancesIn(text)
+      .map(({ address }) => address)
+      .sort();
+  } catch {
+    return ['(unreadable)'];
+  }
+}
+
+export interface UnownedState {
+  /** From the leaf. */
+  readonly name: string;
+  readonly file: string;
+  readonly workspace?: string;
+}
+
+/** The states that plain Terraform keeps in a folder, where no environment of colonize's would look. */
+export function unownedStates(folder: string, ownsWorkspaces: boolean): UnownedState[] {
+  const workspaces =
+    !ownsWorkspaces && existsSync(join(folder, WORKSPACES_FOLDER))
+      ? readdirSync(join(folder, WORKSPACES_FOLDER)).sort()
+      : [];
+  return [
+    { name: PLAIN_STATE_FILE },
+    ...workspaces.map((workspace) => ({ name: `${WORKSPACES_FOLDER}/${workspace}/${PLAIN_STATE_FILE}`, workspace })),
+  ]
+    .map((state) => ({ ...state, file: join(folder, state.name) }))
+    .filter(({ file }) => fileHoldsState(file));
+}
+
+/** A name in the leaf that is still free, and that neither the engine nor `clean` will touch. */
+export function backupName(folder: string, environment: string): string {
+  for (let number = 1; ; number++) {
+    const file = join(folder, `${PLAIN_STATE_FILE}.${environment}.${number}.backup`);
+    if (!existsSync(file)) return file;
+  }
+}
+
+export function keepBackup(folder: string, environment: string, state: string): string {
+  const file = backupName(folder, environment);
+  writeAtomically(file, state, 0o600);
+  return file;
 }

@@ -1,22 +1,20 @@
 import type { Command } from 'commander';
 import { counted } from '../../diagnostics/suggest.js';
-import { treeAt } from '../../project/scope.js';
-import { leavesOf } from '../../project/tree.js';
-import { cleanLeaf } from '../../workdir/clean.js';
+import { clean } from '../../run/prep.js';
 import type { Invocation } from '../invocation.js';
-import { define, withJson } from '../options.js';
+import { define } from '../options.js';
+import { selectIn, type SelectionOptions } from '../selecting.js';
 
 export function cleanCommand(program: Command, invocation: Invocation): void {
-  withJson(
-    define(program, 'clean [paths...]', 'remove generated files, saved plans and .terraform, but never state', [
-      'clean',
-      'clean app/web',
-    ]),
-  ).action(() => {
-    const { project, problems } = invocation;
-    const leaves = leavesOf(treeAt(project, invocation.here, undefined, problems)).map((leaf) =>
-      cleanLeaf(project, leaf),
-    );
+  define(program, {
+    name: 'clean [paths...]',
+    description: 'remove generated files, saved plans and .terraform, but never state',
+    examples: ['clean', 'clean app/web'],
+    options: ['selection', 'json'],
+  }).action(async (paths: string[], options: SelectionOptions) => {
+    const selection = await selectIn(invocation, paths, options, () => undefined);
+    const leaves = await clean(invocation.project, selection.leaves, invocation.here);
+    for (const path of leaves.flatMap(({ kept }) => kept)) invocation.tell(`Kept ${path}: it holds state.\n`);
     invocation.result({ command: 'clean', leaves }, () => `Cleaned ${counted(leaves.length, 'leaf', 'leaves')}.\n`);
   });
 }

@@ -2,23 +2,25 @@ import { Option, type Command } from 'commander';
 import { renderEdits } from '../../report/edits.js';
 import type { Edited } from '../../scaffold/edits.js';
 import type { Invocation } from '../invocation.js';
-import { collectList, define, withJson } from '../options.js';
+import { collectList, define } from '../options.js';
 
 export function generateCommand(program: Command, invocation: Invocation): void {
-  const generate = define(program, 'generate', 'add a branch, a leaf or an environment', [
-    'generate branch myapp --leaves database,instances',
-    'generate leaf myapp/cache',
-    'generate environment stage --from dev',
-  ]);
+  const generate = define(program, {
+    name: 'generate',
+    description: 'add a branch, a leaf, an environment or a module',
+    examples: [
+      'generate branch myapp --leaves database,instances',
+      'generate leaf myapp/cache',
+      'generate environment stage --from dev',
+    ],
+  });
   const kind = (name: string, description: string, ...examples: string[]): Command =>
-    withJson(
-      define(
-        generate,
-        name,
-        description,
-        examples.map((example) => `generate ${example}`),
-      ),
-    );
+    define(generate, {
+      name,
+      description,
+      examples: examples.map((example) => `generate ${example}`),
+      options: ['json'],
+    });
   const show = (edited: Edited): void => invocation.result(edited, () => renderEdits(edited));
 
   kind(

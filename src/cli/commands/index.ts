@@ -1,8 +1,41 @@
+import type { Command } from 'commander';
+import type { Invocation } from '../invocation.js';
+import { adoptCommand } from './adopt.js';
+import { applyCommand } from './apply.js';
+import { bootstrapCommand } from './bootstrap.js';
 import { cleanCommand } from './clean.js';
+import { destroyCommand } from './destroy.js';
+import { driftCommand } from './drift.js';
 import { generateCommand } from './generate.js';
+import { graphCommand } from './graph.js';
 import { initCommand } from './init.js';
+import { listCommand } from './list.js';
+import { outputCommand } from './output.js';
+import { execCommand, tfCommand } from './passthrough.js';
+import { planCommand } from './plan.js';
+import { preflightCommand } from './preflight.js';
 import { prepCommand } from './prep.js';
+import { validateCommand } from './validate.js';
 import { versionCommand } from './version.js';
 
 /** In the order that help lists them. */
-export const COMMANDS = [initCommand, generateCommand, prepCommand, cleanCommand, versionCommand];
+export const COMMANDS: Record<string, (program: Command, invocation: Invocation) => void> = {
+  init: initCommand,
+  generate: generateCommand,
+  prep: prepCommand,
+  plan: planCommand,
+  apply: applyCommand,
+  destroy: destroyCommand,
+  list: listCommand,
+  graph: graphCommand,
+  validate: validateCommand,
+  output: outputCommand,
+  tf: tfCommand,
+  exec: execCommand,
+  drift: driftCommand,
+  preflight: preflightCommand,
+  adopt: adoptCommand,
+  bootstrap: bootstrapCommand,
+  clean: cleanCommand,
+  version: versionCommand,
+};

@@ -3,7 +3,7 @@ import { fail } from '../../diagnostics/diagnostic.js';
 import { renderEdits } from '../../report/edits.js';
 import type { Layout, LayoutKey } from '../../scaffold/init.js';
 import type { Invocation } from '../invocation.js';
-import { collectList, define, withJson } from '../options.js';
+import { collectList, define } from '../options.js';
 
 interface Options {
   readonly acceptDefaults?: boolean;
@@ -13,12 +13,12 @@ interface Options {
 const otherwise = 'Add --accept-defaults, and --environments dev,prod to name the environments.';
 
 export function initCommand(program: Command, invocation: Invocation): void {
-  withJson(
-    define(program, 'init', 'start a project in this folder', [
-      'init',
-      'init --accept-defaults --environments dev,prod',
-    ]),
-  )
+  define(program, {
+    name: 'init',
+    description: 'start a project in this folder',
+    examples: ['init', 'init --accept-defaults --environments dev,prod'],
+    options: ['json'],
+  })
     .option('--accept-defaults', 'ask nothing, and take every default')
     .option('--environments <names>', 'the environments to start with, joined with commas', collectList)
     .action(async (options: Options) => {

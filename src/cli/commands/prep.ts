@@ -1,35 +1,64 @@
 import type { Command } from 'commander';
 import { parseVars } from '../../compose/command-line-values.js';
 import { counted } from '../../diagnostics/suggest.js';
-import { treeAt } from '../../project/scope.js';
-import { leavesOf } from '../../project/tree.js';
+import type { Outcome } from '../../run/events.js';
 import { prep } from '../../run/prep.js';
+import { NO_CHANGES } from '../../workdir/counts.js';
 import type { Invocation } from '../invocation.js';
-import { define, withJson, withVars } from '../options.js';
+import { define, RUN_OPTIONS } from '../options.js';
+import type { RunOptions } from '../running.js';
+import { selected } from '../selecting.js';
 
 export function prepCommand(program: Command, invocation: Invocation): void {
-  withJson(
-    withVars(
-      define(program, 'prep [paths...]', "write each leaf's generated files for an environment", [
-        'prep -e dev',
-        'prep -e prod app/web --var size=large',
-      ]),
-    ),
-  )
+  define(program, {
+    name: 'prep [paths...]',
+    description: "write each leaf's generated files for an environment",
+    examples: ['prep -e dev', 'prep -e prod app/web --var size=large'],
+    options: RUN_OPTIONS,
+  })
     .option('--no-get', 'do not fetch modules')
-    .action(async (paths: string[], options: { var?: string[]; get: boolean }) => {
-      const { project, problems } = invocation;
-      const near = paths.length > 0 ? paths.map((path) => invocation.pathOf(path)) : [invocation.here];
-      const environment = invocation.environment(near);
-      const leaves = near.flatMap((path) => leavesOf(treeAt(project, path, environment, problems)));
-      const changes = await prep(
-        project,
-        { environment, leaves, vars: parseVars(options.var ?? []), getModules: options.get },
-        problems,
+    .action(async (paths: string[], options: RunOptions & { get: boolean }) => {
+      const selection = await selected(invocation, paths, options);
+      const { environment, leaves } = selection;
+      const { written, hooks, withModules } = await prep(
+        invocation.project,
+        environment,
+        parseVars(options.var ?? []),
+        leaves,
+        invocation.problems,
       );
+      const unfinished = hooks ? leaves : options.get ? withModules : [];
+      let outcomes: Outcome[] = [];
+      if (unfinished.length > 0) {
+        const [{ Runner }, { finishPrep }] = await Promise.all([
+          import('../running.js'),
+          import('../../run/prep-processes.js'),
+        ]);
+        outcomes = await finishPrep(
+          new Runner(invocation, options, { ...selection, leaves: unfinished }).request,
+          options.get,
+        );
+      }
+      const troubled = new Map(
+        outcomes.flatMap((outcome) => (outcome.status === 'ok' ? [] : [[outcome.path, outcome]])),
+      );
+      const data = leaves.map((path) => {
+        const { status = 'ok', reason = null } = troubled.get(path) ?? {};
+        return {
+          path,
+          status,
+          changes: NO_CHANGES,
+          reason,
+          written: written.get(path)?.written,
+          removed: written.get(path)?.removed,
+        };
+      });
+      const done = counted(leaves.length - troubled.size, 'leaf', 'leaves');
       invocation.result(
-        { command: 'prep', environment: environment.name },
-        () => `Prepared ${counted(changes.length, 'leaf', 'leaves')} for ${environment.name}.\n`,
+        { command: 'prep', environment: environment.name, leaves: data },
+        () =>
+          `Prepared ${done} for ${environment.name}${troubled.size > 0 ? `; ${troubled.size} did not finish` : ''}.\n`,
       );
+      if (troubled.size > 0) process.exitCode = 1;
     });
 }

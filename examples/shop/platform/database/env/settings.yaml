@@ -1,0 +1,2 @@
+inputs:
+  network_id: { from: ../network, output: id, mock: network-0000 }

@@ -1,0 +1,2 @@
+inputs:
+  database_password: { from: /platform/database, output: password }

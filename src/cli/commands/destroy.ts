@@ -1,0 +1,13 @@
+import type { Command } from 'commander';
+import type { Invocation } from '../invocation.js';
+import { define, RUN_OPTIONS } from '../options.js';
+import { runAction } from '../run-action.js';
+
+export function destroyCommand(program: Command, invocation: Invocation): void {
+  define(program, {
+    name: 'destroy [paths...]',
+    description: 'show what would go, ask, and destroy the leaves in reverse order',
+    examples: ['destroy -e dev', 'destroy -e pr-42 -y', 'destroy -e prod app/web --confirm prod'],
+    options: [...RUN_OPTIONS, 'dryRun', 'script', 'accept', 'destroying'],
+  }).action(runAction(invocation, async (request) => (await import('../../run/destroy.js')).destroy(request)));
+}

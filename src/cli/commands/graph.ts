@@ -1,0 +1,24 @@
+import type { Command } from 'commander';
+import type { Invocation } from '../invocation.js';
+import { define, formatOption } from '../options.js';
+import { selectedInAny, type SelectionOptions } from '../selecting.js';
+
+export function graphCommand(program: Command, invocation: Invocation): void {
+  define(program, {
+    name: 'graph [paths...]',
+    description: 'print which leaf runs after which',
+    examples: ['graph -e prod', 'graph -e prod --format mermaid', 'graph --format dot | dot -Tsvg > graph.svg'],
+    options: ['selection', 'noCode', 'json'],
+  })
+    .addOption(formatOption('text', 'mermaid', 'dot', 'json'))
+    .action(async (paths: string[], options: SelectionOptions & { format: 'text' | 'mermaid' | 'dot' }) => {
+      const { GRAPH_FORMATS, graphData } = await import('../../report/graph.js');
+      const selection = await selectedInAny(invocation, paths, options);
+      const graph = selection.graph();
+      graph.check(selection.leaves);
+      const edges = graph.edgesAmong(graph.inRunOrder(selection.leaves));
+      invocation.result({ environment: selection.environment?.name ?? null, ...graphData(edges) }, () =>
+        GRAPH_FORMATS[options.format](edges),
+      );
+    });
+}

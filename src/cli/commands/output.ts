@@ -1,0 +1,56 @@
+import type { Command } from 'commander';
+import { didYouMean } from '../../diagnostics/suggest.js';
+import type { Outputs } from '../../engine/json.js';
+import type { Invocation } from '../invocation.js';
+import { define, RUN_OPTIONS } from '../options.js';
+import type { RunOptions } from '../running.js';
+import { selected } from '../selecting.js';
+
+interface Options extends RunOptions {
+  readonly name?: string;
+  readonly showSensitive?: boolean;
+}
+
+export function outputCommand(program: Command, invocation: Invocation): void {
+  define(program, {
+    name: 'output [name] [paths...]',
+    description: 'print the outputs of each leaf, or one of them',
+    examples: ['output -e dev', 'output -e prod url app/web', 'output -e dev --json'],
+    options: [...RUN_OPTIONS, 'shard', 'dryRun', 'script', 'secrets'],
+  })
+    .option('--name <name>', 'the output, where a folder has the same name')
+    .action(async (first: string | undefined, rest: string[], options: Options) => {
+      const [{ Runner }, { outputs }, report] = await Promise.all([
+        import('../running.js'),
+        import('../../run/passthrough.js'),
+        import('../../report/outputs.js'),
+      ]);
+      const { name, paths } = invocation.nameAndPaths(options.name, first, rest);
+      const runner = new Runner(invocation, options, await selected(invocation, paths, options));
+      if (options.dryRun) return runner.dryRun();
+      const result = await outputs(runner.request);
+      const chosen = (all: Outputs): Outputs =>
+        new Map(
+          [...all].flatMap(([key, output]) =>
+            (name ?? key) === key ? [[key, { ...output, sensitive: output.sensitive && !options.showSensitive }]] : [],
+          ),
+        );
+      const shown = new Map([...result.outputs].map(([path, all]) => [path, chosen(all)]));
+      const found = [...shown.values()].flatMap((all) => [...all.values()]);
+      runner.setExitCode(result);
+      if (found.some(({ sensitive }) => sensitive))
+        invocation.problems.warn({
+          message: 'Sensitive outputs are masked.',
+          fix: 'Add --show-sensitive to see them.',
+        });
+      if (name !== undefined && found.length === 0 && !process.exitCode) {
+        const known = [...result.outputs.values()].flatMap((all) => [...all.keys()]);
+        invocation.problems.error({
+          message: `No selected leaf has an output named "${name}" in ${result.environment}.`,
+          fix: `${didYouMean(name, known)}Check the name, and that the leaf is applied.`,
+        });
+        process.exitCode = 1;
+      }
+      invocation.result(report.outputsData(shown), (style) => report.renderOutputs(shown, name !== undefined, style));
+    });
+}

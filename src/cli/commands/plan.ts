@@ -1,0 +1,27 @@
+import type { Command } from 'commander';
+import type { Invocation } from '../invocation.js';
+import { define, RUN_OPTIONS } from '../options.js';
+import { runAction } from '../run-action.js';
+import type { RunOptions } from '../running.js';
+
+interface Options extends RunOptions {
+  readonly cached?: boolean;
+  readonly bundle?: string;
+}
+
+export function planCommand(program: Command, invocation: Invocation): void {
+  define(program, {
+    name: 'plan [paths...]',
+    description: 'prep each leaf, and save a plan for it',
+    examples: ['plan -e dev', 'plan -e prod --changed --jobs 8', 'plan -e dev app/web -- -target=module.cache'],
+    options: [...RUN_OPTIONS, 'shard', 'dryRun', 'script', 'detailedExit'],
+  })
+    .option('--destroy', 'plan to destroy everything')
+    .option('--cached', 'reuse a saved plan whose inputs are unchanged')
+    .option('--upgrade', 'upgrade providers and modules first')
+    .action(
+      runAction<Options>(invocation, async (request, options) =>
+        (await import('../../run/plan.js')).plan(request, options),
+      ),
+    );
+}

@@ -1,0 +1,137 @@
+import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+import { fail } from '../diagnostics/diagnostic.js';
+import { fromDisk } from '../project/paths.js';
+
+/** What a path was at a commit. */
+export interface Former {
+  readonly kind: 'file' | 'link' | 'absent' | 'submodule';
+  readonly blob: string;
+}
+
+const MAIN_BRANCHES = ['origin/HEAD', 'origin/main', 'main', 'origin/master', 'master'];
+const KINDS: Record<string, Former['kind']> = { '000000': 'absent', '120000': 'link', '160000': 'submodule' };
+
+/** The repository that a project lies in. It only reads. Paths are from the project's root. */
+export class Git {
+  private constructor(
+    private readonly root: string,
+    readonly top: string,
+  ) {}
+
+  static at(root: string): Git | undefined {
+    const top = new Git(root, root).attempt(['rev-parse', '--show-toplevel']);
+    return top === undefined ? undefined : new Git(root, top);
+  }
+
+  static required(root: string): Git {
+    return (
+      Git.at(root) ??
+      fail({
+        message: `This needs git, and "git rev-parse" finds no repository that it may read at ${root}.`,
+        fix: 'Install git, and run this in a checkout that you own.',
+      })
+    );
+  }
+
+  private spawn(args: readonly string[], input = ''): ReturnType<typeof spawnSync> & { stdout: Buffer } {
+    return spawnSync('git', ['--no-optional-locks', ...args], { cwd: this.top, input, maxBuffer: 2 ** 30 });
+  }
+
+  private attempt(args: readonly string[]): string | undefined {
+    const { status, stdout } = this.spawn(args);
+    return status === 0 ? stdout.toString().replace(/\n$/, '') : undefined;
+  }
+
+  private run(args: readonly string[], input?: string): Buffer {
+    const { status, stdout, stderr } = this.spawn(args, input);
+    return status === 0
+      ? stdout
+      : fail({
+          message: `git ${args[0]} failed: ${String(stderr).trim()}`,
+          fix: 'Mend the repository, and try again.',
+        });
+  }
+
+  private fields(args: readonly string[]): string[] {
+    return this.run(args).toString().split('\0').slice(0, -1);
+  }
+
+  private fromRoot(path: string): string {
+    return this.top === this.root ? path : fromDisk(this.root, join(this.top, path));
+  }
+
+  private resolve(ref: string): string | undefined {
+    return ref.startsWith('-') ? undefined : this.attempt(['rev-parse', '--verify', '--quiet', `${ref}^{commit}`]);
+  }
+
+  private missing(message: string, otherwise: string): never {
+    const shallow = this.attempt(['rev-parse', '--is-shallow-repository']) === 'true';
+    return fail(
+      shallow
+        ? {
+            message: `${message} This is a shallow clone.`,
+            fix: `Run "git fetch --unshallow origin '+refs/heads/*:refs/remotes/origin/*'". In CI, set fetch-depth: 0 (GitHub) or GIT_DEPTH: 0 (GitLab).`,
+          }
+        : { message, fix: otherwise },
+    );
+  }
+
+  commit(ref: string): string {
+    return this.resolve(ref) ?? this.missing(`Git knows no commit "${ref}".`, 'Check the name, or fetch it first.');
+  }
+
+  /** Where the work tree's history left that of `ref`, or of the main branch. */
+  mergeBase(ref: string | undefined): string {
+    const name =
+      ref ??
+      MAIN_BRANCHES.find((branch) => this.resolve(branch)) ??
+      this.missing('There is no main branch to compare with.', 'Name one: --changed=REF.');
+    return (
+      this.attempt(['merge-base', this.commit(name), 'HEAD']) ??
+      this.missing(`HEAD and ${name} have no merge base.`, 'Name a ref that shares history with HEAD.')
+    );
+  }
+
+  /** Every path that differs between a commit and the work tree, untracked files included. A rename is two paths. */
+  changesSince(commit: string): Map<string, Former> {
+    const changes = new Map<string, Former>();
+    for (const path of this.fields(['ls-files', '-z', '--others', '--exclude-standard']))
+      changes.set(this.fromRoot(path.replace(/\/$/, '')), { kind: 'absent', blob: '' });
+    const fields = this.fields([
+      'diff',
+      '--raw',
+      '-z',
+      '--no-renames',
+      '--no-abbrev',
+      '--no-ext-diff',
+      '--no-relative',
+      commit,
+      '--',
+    ]);
+    for (let index = 0; index < fields.length; index += 2) {
+      const [mode = '', , blob = ''] = fields[index]!.slice(1).split(' ');
+      changes.set(this.fromRoot(fields[index + 1]!), { kind: KINDS[mode] ?? 'file', blob });
+    }
+    return changes;
+  }
+
+  blobs(ids: readonly string[]): Map<string, Buffer> {
+    const output = ids.length > 0 ? this.run(['cat-file', '--batch'], `${ids.join('\n')}\n`) : Buffer.alloc(0);
+    let offset = 0;
+    return new Map(
+      ids.map((id) => {
+        const start = output.indexOf('\n', offset) + 1;
+        const size = Number(output.toString('latin1', offset, start - 1).split(' ')[2]);
+        if (Number.isNaN(size))
+          fail({ message: `Git does not have the object ${id}.`, fix: 'Fetch the whole history.' });
+        offset = start + size + 1;
+        return [id, output.subarray(start, start + size)];
+      }),
+    );
+  }
+
+  trackedFiles(): string[] {
+    return this.fields(['ls-files', '-z']).map((path) => this.fromRoot(path));
+  }
+}

@@ -1,0 +1,87 @@
+import { levelsOf, parentPath, ROOT } from '../project/paths.js';
+import type { Edge } from '../run/graph.js';
+import { oneLine, type Style } from './style.js';
+
+/** For each leaf in run order, the leaves that it comes after. */
+export type Edges = ReadonlyMap<string, readonly Edge[]>;
+
+const pairs = (edges: Edges): { from: string; to: string; kind: Edge['kind'] }[] =>
+  [...edges].flatMap(([to, list]) => list.map(({ node, kind }) => ({ from: node, to, kind })));
+
+export function graphData(edges: Edges): object {
+  return {
+    leaves: [...edges].map(([path, list]) => ({ path, after: list.map(({ node }) => node) })),
+    edges: pairs(edges),
+  };
+}
+
+export const GRAPH_FORMATS = {
+  text(edges: Edges): string {
+    const why = ({ node, kind }: Edge): string =>
+      `  after ${oneLine(node)} (${kind === 'order' ? 'build order' : kind})\n`;
+    return [...edges].map(([path, list]) => `${oneLine(path)}\n${list.map(why).join('')}`).join('');
+  },
+  mermaid(edges: Edges): string {
+    const ids = new Map([...edges.keys()].map((path, index) => [path, `n${index}`]));
+    const label = (path: string): string => path.replace(/[^\p{L}\p{N} /._-]/gu, (char) => `#${char.codePointAt(0)};`);
+    const nodes = [...ids].map(([path, id]) => `  ${id}["${label(path)}"]\n`);
+    const links = pairs(edges).map(
+      ({ from, to, kind }) => `  ${ids.get(from)} ${kind === 'order' ? '-.->' : '-->'} ${ids.get(to)}\n`,
+    );
+    return `flowchart TD\n${nodes.join('')}${links.join('')}`;
+  },
+  dot(edges: Edges): string {
+    const id = (path: string): string => `"${oneLine(path).replace(/["\\]/g, '\\$&')}"`;
+    const links = pairs(edges).map(
+      ({ from, to, kind }) => `  ${id(from)} -> ${id(to)}${kind === 'order' ? ' [style=dashed]' : ''};\n`,
+    );
+    return `digraph colonize {\n${[...edges.keys()].map((path) => `  ${id(path)};\n`).join('')}${links.join('')}}\n`;
+  },
+};
+
+export interface TreeRow {
+  readonly path: string;
+  readonly name: string;
+  readonly depth: number;
+  readonly isLeaf: boolean;
+}
+
+/** The leaves under their folders, each folder at the place of its first leaf. */
+export function treeRows(leaves: readonly string[]): TreeRow[] {
+  const children = new Map<string, Set<string>>();
+  for (const level of leaves.flatMap((leaf) => levelsOf(leaf).slice(1))) {
+    children.set(parentPath(level), (children.get(parentPath(level)) ?? new Set<string>()).add(level));
+  }
+  const isLeaf = new Set(leaves);
+  const rows = (folder: string, depth: number): TreeRow[] =>
+    [...(children.get(folder) ?? [])].flatMap((path) => [
+      { path, name: path.split('/').at(-1)!, depth, isLeaf: isLeaf.has(path) },
+      ...rows(path, depth + 1),
+    ]);
+  return [...(isLeaf.has(ROOT) ? [{ path: ROOT, name: ROOT, depth: 0, isLeaf: true }] : []), ...rows(ROOT, 0)];
+}
+
+export function renderTree(leaves: readonly string[], reasons: ReadonlyMap<string, string>, style: Style): string {
+  const line = ({ path, name, depth, isLeaf }: TreeRow): string =>
+    `${'  '.repeat(depth)}${isLeaf ? oneLine(name) : style.bold(`${oneLine(name)}/`)}${reasons.has(path) ? style.dim(`  ${oneLine(reasons.get(path)!)}`) : ''}\n`;
+  return treeRows(leaves).map(line).join('');
+}
+
+/** A reason follows a tab, so that `cut -f1` gives the paths alone. */
+export function renderList(leaves: readonly string[], reasons: ReadonlyMap<string, string>, style: Style): string {
+  return leaves
+    .map((path) => `${oneLine(path)}${reasons.has(path) ? `\t${style.dim(oneLine(reasons.get(path)!))}` : ''}\n`)
+    .join('');
+}
+
+/** GitHub allows 256 jobs in a matrix, and GitLab 200. */
+const LARGEST_MATRIX = 200;
+
+export function matrixData(waves: readonly (readonly string[])[]): { waves: { include: { leaf: string }[] }[] } {
+  const parts = waves.flatMap((wave) =>
+    Array.from({ length: Math.ceil(wave.length / LARGEST_MATRIX) }, (_, index) =>
+      wave.slice(index * LARGEST_MATRIX, (index + 1) * LARGEST_MATRIX),
+    ),
+  );
+  return { waves: parts.map((part) => ({ include: part.map((leaf) => ({ leaf })) })) };
+}

@@ -1,0 +1,129 @@
+import { randomUUID } from 'node:crypto';
+import type { Stream } from '../engine/process.js';
+import type { Outcome, RunEvent } from '../run/events.js';
+import { renderDiagnostic } from './diagnostics.js';
+import { colouredStatus, countsText } from './run.js';
+import { oneLine, type Style } from './style.js';
+import { duration } from './table.js';
+
+export interface Screen {
+  write(stream: Stream, text: string): void;
+  readonly style: Style;
+  /** The size of the terminal, if there is one to redraw on. */
+  size(): { readonly columns: number; readonly rows: number } | undefined;
+  now(): number;
+  readonly verbose: boolean;
+  /** No heading for each leaf: whatever one prints is prefixed. */
+  readonly quiet: boolean;
+  /** Under GitHub Actions, each leaf's output is a fold of the log. */
+  readonly groups: boolean;
+}
+
+type Line = readonly [stream: Stream, text: string];
+
+/** Shows a run as it happens. Output of leaves that run together never mixes within a line. */
+export class Progress {
+  private mode: 'serial' | 'prefixed' | 'blocks' = 'serial';
+  private stage = { name: '', total: 0, ended: 0, since: 0 };
+  private readonly running = new Map<string, number>();
+  private readonly held = new Map<string, Line[]>();
+  private current: string | undefined;
+  private drawn = 0;
+  /** Between these marks, the runner takes nothing that the engine prints for a command of its own. */
+  private readonly token = randomUUID();
+
+  constructor(private readonly screen: Screen) {}
+
+  readonly listener = (event: RunEvent): void => {
+    const { screen } = this;
+    switch (event.kind) {
+      case 'stage':
+        this.mode = !event.parallel || screen.quiet ? 'serial' : screen.size() || screen.groups ? 'blocks' : 'prefixed';
+        this.stage = { name: event.name, total: event.leaves.length, ended: 0, since: screen.now() };
+        return;
+      case 'start':
+        this.running.set(event.path, screen.now());
+        if (this.mode === 'serial' && !screen.quiet)
+          this.openLeaf(event.path, `${this.stage.name}, ${this.stage.ended + 1} of ${this.stage.total}`);
+        return this.redraw();
+      case 'command':
+        return screen.verbose ? this.line(event.path, 'stderr', screen.style.dim(`$ ${event.text}`)) : undefined;
+      case 'output':
+        return this.line(event.path, event.stream, event.line);
+      case 'problem':
+        for (const text of renderDiagnostic(event.diagnostic, screen.style).trimEnd().split('\n'))
+          this.line(event.path, 'stderr', text);
+        return;
+      case 'end':
+        return this.end(event.outcome);
+    }
+  };
+
+  private openLeaf(path: string, note: string): void {
+    const { screen } = this;
+    this.current = path;
+    if (screen.groups)
+      screen.write(
+        'stdout',
+        `::group::${oneLine(path).replaceAll('%', '%25')} (${note})\n::stop-commands::${this.token}\n`,
+      );
+    else screen.write('stderr', `\n${screen.style.bold(`==> ${oneLine(path)}`)} (${note})\n`);
+  }
+
+  private closeLeaf(): void {
+    if (this.screen.groups && this.current !== undefined)
+      this.screen.write('stdout', `::${this.token}::\n::endgroup::\n`);
+    this.current = undefined;
+  }
+
+  private line(path: string | undefined, stream: Stream, text: string): void {
+    if (this.mode === 'blocks' && path !== undefined && this.running.has(path)) {
+      if (!this.held.get(path)?.push([stream, text])) this.held.set(path, [[stream, text]]);
+      return;
+    }
+    this.erase();
+    const prefix = path === undefined || path === this.current ? '' : `[${oneLine(path)}] `;
+    this.screen.write(this.screen.groups && this.current !== undefined ? 'stdout' : stream, `${prefix}${text}\n`);
+    this.redraw();
+  }
+
+  private end({ path, status, plan, ms }: Outcome): void {
+    const { screen } = this;
+    this.stage.ended++;
+    const wasRunning = this.running.delete(path);
+    const note = `${colouredStatus(status, screen.style)}${plan ? ` ${countsText(plan.changes)}` : ''}, ${duration(ms)}`;
+    this.erase();
+    if (wasRunning && this.mode === 'prefixed')
+      this.line(path, 'stderr', `${note} (${this.stage.ended} of ${this.stage.total})`);
+    if (wasRunning && this.mode === 'blocks') {
+      this.openLeaf(path, note);
+      for (const [stream, text] of this.held.get(path) ?? [])
+        screen.write(screen.groups ? 'stdout' : stream, `${text}\n`);
+      this.held.delete(path);
+    }
+    this.closeLeaf();
+    this.redraw();
+  }
+
+  private erase(): void {
+    if (this.drawn > 0) this.screen.write('stderr', `\x1b[${this.drawn}A\x1b[J`);
+    this.drawn = 0;
+  }
+
+  /** Draws the list of running leaves anew. Call it now and then, so that its times move. */
+  redraw(): void {
+    const { screen, stage } = this;
+    const size = screen.size();
+    this.erase();
+    if (this.mode !== 'blocks' || !size || this.running.size === 0) return;
+    const now = screen.now();
+    const leaves = [...this.running].map(([path, since]) => `  ${duration(now - since).padStart(6)}  ${oneLine(path)}`);
+    const lines = [
+      `${stage.name}: ${stage.ended} of ${stage.total} done, ${duration(now - stage.since)}`,
+      ...leaves,
+    ].slice(0, Math.max(1, size.rows - 2));
+    // With wrapping off, each line takes one row whatever is in it.
+    screen.write('stderr', `\x1b[?7l${lines.map((line) => `${screen.style.cyan(line)}\n`).join('')}\x1b[?7h`);
+    this.drawn = lines.length;
+  }
+}

@@ -1,0 +1,23 @@
+import type { Outcome, RunResult } from '../run/events.js';
+import { escapeXml } from './markup.js';
+import { countsText } from './run.js';
+
+export function renderRunJunit({ command, environment, leaves }: RunResult): string {
+  const name = escapeXml(`colonize ${command} ${environment}`);
+  const count = (...statuses: Outcome['status'][]): number =>
+    leaves.filter(({ status }) => statuses.includes(status)).length;
+  const testCase = ({ path, status, reason = '', error = '', plan, ms }: Outcome): string => {
+    const message = `message="${escapeXml(reason)}"`;
+    const verdict =
+      status === 'ok'
+        ? ''
+        : status === 'failed'
+          ? `<failure ${message}>${escapeXml(error)}</failure>`
+          : `<skipped ${message}/>`;
+    const output = plan ? `<system-out>${escapeXml(`${countsText(plan.changes)}\n${plan.text}`)}</system-out>` : '';
+    return `    <testcase classname="${name}" name="${escapeXml(path)}" time="${ms / 1000}">${verdict}${output}</testcase>\n`;
+  };
+  const totals = `name="${name}" tests="${leaves.length}" failures="${count('failed')}"`;
+  const suite = `  <testsuite ${totals} skipped="${count('skipped', 'deferred')}">\n${leaves.map(testCase).join('')}  </testsuite>\n`;
+  return `<?xml version="1.0" encoding="UTF-8"?>\n<testsuites ${totals}>\n${suite}</testsuites>\n`;
+}

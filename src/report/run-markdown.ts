@@ -1,0 +1,91 @@
+import { counted } from '../diagnostics/suggest.js';
+import type { Outcome, RunResult } from '../run/events.js';
+import { escapeMarkdown, escapeXml, fenced, markdownTable } from './markup.js';
+import { countsText, tally } from './run.js';
+
+/** A GitHub comment holds 65,536 characters. This is in bytes, and leaves room for a line of the user's own. */
+const COMMENT_LIMIT = 65_000;
+const SMALLEST_FOLD = 300;
+
+interface Fold {
+  readonly title: string;
+  readonly text: string;
+  readonly open: boolean;
+}
+
+const size = (text: string): number => Buffer.byteLength(text);
+const loses = ({ plan }: Outcome): boolean => (plan?.changes.destroy ?? 0) > 0;
+const urgency = (outcome: Outcome): number =>
+  loses(outcome) ? 0 : outcome.status === 'failed' ? 1 : outcome.plan?.hasChanges ? 2 : 3;
+
+function renderFold({ title, text, open }: Fold): string {
+  return `\n<details${open ? ' open' : ''}><summary>${escapeXml(title.replace(/\s/g, ' '))}</summary>\n\n${fenced(text, 'text')}\n</details>\n`;
+}
+
+/** The fold with as much of its text as fits. */
+function cutTo(fold: Fold, room: number): string {
+  let whole = renderFold(fold);
+  for (let length = Math.min(fold.text.length, room); size(whole) > room; length = Math.floor(length * 0.9)) {
+    if (length < 20) return '';
+    const kept = fold.text.slice(0, length).replace(/\n[^\n]*$|[\ud800-\udbff]$/, '');
+    whole = renderFold({
+      ...fold,
+      text: `${kept}\n... cut to fit: ${counted(fold.text.slice(kept.length + 1).split('\n').length, 'more line')} in the log`,
+    });
+  }
+  return whole;
+}
+
+/** Small folds stay whole, and the large ones share what is left equally. */
+function fitted(folds: readonly Fold[], room: number): string {
+  const sizes = new Map(folds.map((fold) => [fold, size(renderFold(fold))]));
+  const fitsAll = [...sizes.values()].reduce((sum, bytes) => sum + bytes, 0) <= room;
+  const shown = fitsAll ? folds : folds.slice(0, Math.max(0, Math.floor(room / SMALLEST_FOLD)));
+  const texts = new Map<Fold, string>();
+  let left = room;
+  shown
+    .toSorted((a, b) => sizes.get(a)! - sizes.get(b)!)
+    .forEach((fold, index) => {
+      texts.set(fold, cutTo(fold, fitsAll ? room : Math.floor(left / (shown.length - index))));
+      left -= size(texts.get(fold)!);
+    });
+  return shown.map((fold) => texts.get(fold)).join('');
+}
+
+export function renderRunMarkdown({ command, environment, leaves }: RunResult): string {
+  const sorted = leaves.toSorted((a, b) => urgency(a) - urgency(b));
+  const rows = sorted.map((outcome) => {
+    const { path, status, plan, reason = '' } = outcome;
+    const { add = '', change = '', destroy = '' } = plan?.changes ?? {};
+    return [
+      escapeMarkdown(path),
+      status,
+      String(add),
+      String(change),
+      loses(outcome) ? `**${destroy}**` : String(destroy),
+      escapeMarkdown(reason.slice(0, 160)),
+    ];
+  });
+  const title = `### colonize ${escapeMarkdown(command)} in ${escapeMarkdown(environment)}: ${tally(leaves)}\n`;
+  const table = `\n${markdownTable(['Leaf', 'Outcome', 'Add', 'Change', 'Destroy', 'Note'], rows)}`;
+  const losses = sorted.flatMap(({ path, plan }) =>
+    (plan?.actions ?? []).flatMap(({ action, address }) =>
+      action === 'delete' || action === 'replace'
+        ? `${action === 'delete' ? 'destroy' : action}  ${path}  ${address}`
+        : [],
+    ),
+  );
+  const folds = sorted.flatMap(({ path, plan, error, status, reason }): Fold | [] => {
+    if (status === 'failed')
+      return { title: `${path}: failed`, text: [reason, error].filter(Boolean).join('\n\n'), open: true };
+    return plan?.hasChanges && plan.text
+      ? { title: `${path}: ${countsText(plan.changes)}`, text: plan.text, open: false }
+      : [];
+  });
+  const note = '\nSome folds are left out to fit a comment. The logs have them all.\n';
+  const room = COMMENT_LIMIT - size(title + table + note);
+  const lossFold = { title: `Destroys and replacements: ${losses.length}`, text: losses.join('\n'), open: true };
+  const first = losses.length > 0 ? cutTo(lossFold, Math.floor(room / 3)) : '';
+  const rest = fitted(folds, room - size(first));
+  return title + first + table + rest + (rest.split('\n<details').length <= folds.length ? note : '');
+}

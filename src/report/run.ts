@@ -1,0 +1,99 @@
+import { shellWord } from '../compose/script.js';
+import { counted } from '../diagnostics/suggest.js';
+import { unexplained } from '../engine/json.js';
+import type { Approval } from '../run/approval.js';
+import type { DryLeaf } from '../run/dry-run.js';
+import type { Outcome, RunResult } from '../run/events.js';
+import { NO_CHANGES, type Counts, type ResourceAction } from '../workdir/counts.js';
+import { oneLine, type Style } from './style.js';
+import { columns, duration } from './table.js';
+
+export const SIGNS: Record<ResourceAction['action'], string> = {
+  create: '+',
+  update: '~',
+  replace: '-/+',
+  delete: '-',
+  forget: '.',
+  import: '<',
+  move: '>',
+};
+
+export function countsText({ add, change, destroy }: Counts): string {
+  return `+${add} ~${change} -${destroy}`;
+}
+
+export function colouredStatus(status: Outcome['status'], style: Style): string {
+  return { ok: style.green, failed: style.red, skipped: style.dim, deferred: style.yellow }[status](status);
+}
+
+export function outcomeData({ path, status, plan, reason, ms }: Outcome, command: string): object {
+  const drifted = command === 'drift' && {
+    drift: plan?.drift ?? [],
+    pending: unexplained(plan?.actions ?? [], plan?.drift ?? []),
+  };
+  return { path, status, changes: plan?.changes ?? NO_CHANGES, reason: reason ?? null, seconds: ms / 1000, ...drifted };
+}
+
+export function runData({ command, environment, leaves }: RunResult): object {
+  return { command, environment, leaves: leaves.map((outcome) => outcomeData(outcome, command)) };
+}
+
+/** Such as `3 ok, 1 failed`. */
+export function tally(leaves: readonly Outcome[]): string {
+  const parts = (['ok', 'deferred', 'failed', 'skipped'] as const).map(
+    (status) => [leaves.filter((leaf) => leaf.status === status).length, status] as const,
+  );
+  return (
+    parts.flatMap(([count, status]) => (count > 0 ? `${count} ${status}` : [])).join(', ') || 'no leaf is selected'
+  );
+}
+
+function actionLines(actions: readonly ResourceAction[]): string {
+  return actions.map(({ action, address }) => `  ${SIGNS[action].padStart(3)} ${oneLine(address)}\n`).join('');
+}
+
+function driftLists({ path, plan }: Outcome): string {
+  const lists = {
+    'changed outside Terraform': plan?.drift ?? [],
+    'code not yet applied': unexplained(plan?.actions ?? [], plan?.drift ?? []),
+  };
+  return Object.entries(lists)
+    .map(([title, actions]) => (actions.length > 0 ? `\n${oneLine(path)}, ${title}:\n${actionLines(actions)}` : ''))
+    .join('');
+}
+
+export function renderRun({ command, environment, leaves }: RunResult, style: Style): string {
+  const rows = leaves.map(({ path, status, plan, ms, reason = '' }) => {
+    const counts = plan ? [plan.changes.add, plan.changes.change, plan.changes.destroy].map(String) : ['-', '-', '-'];
+    return [
+      oneLine(path),
+      colouredStatus(status, style),
+      ...counts,
+      status === 'skipped' ? '-' : duration(ms),
+      oneLine(reason),
+    ];
+  });
+  const heading = ['Leaf', 'Outcome', 'Add', 'Change', 'Destroy', 'Time'].map((title) => style.bold(title));
+  const details = command === 'drift' ? leaves.map(driftLists).join('') : '';
+  return `${details}\n${rows.length > 0 ? `${columns([heading, ...rows], [2, 3, 4, 5])}\n` : ''}${command} in ${style.bold(environment)}: ${tally(leaves)}\n`;
+}
+
+export function renderApproval({ verb, environment, leaves }: Approval, style: Style): string {
+  const parts = leaves.map(
+    ({ path, plan }) =>
+      `${style.bold(oneLine(path))}  ${plan ? countsText(plan.changes) : ''}\n${actionLines(plan?.actions ?? [])}`,
+  );
+  return `\n${verb} in ${style.bold(environment)}:\n${parts.join('')}\n`;
+}
+
+export function question({ verb, environment, leaves, expected }: Approval): string {
+  const what = leaves.length === 1 ? oneLine(leaves[0]!.path) : counted(leaves.length, 'leaf', 'leaves');
+  return `${verb} ${what} in ${environment}? ${expected === environment ? 'It is protected. ' : ''}Type ${shellWord(expected)} to go ahead:`;
+}
+
+export function renderDryRun(leaves: readonly DryLeaf[]): string {
+  const block = ({ path, commands, notes }: DryLeaf, index: number): string =>
+    [`${index + 1} of ${leaves.length}: ${path}`, ...notes].map((note) => `# ${oneLine(note)}\n`).join('') +
+    `${commands.join(' &&\n')}\n`;
+  return leaves.map(block).join('\n');
+}

@@ -1,0 +1,146 @@
+import { isDeepStrictEqual } from 'node:util';
+import { fail, Problems } from '../diagnostics/diagnostic.js';
+import { inWords } from '../diagnostics/suggest.js';
+import { forApply, readPlanExtras, refusePlanOptions, withoutApplyOptions } from '../engine/arguments.js';
+import type { Seal } from '../workdir/plans.js';
+import { applyAnew, applyPlan, replanAdvice } from './apply-step.js';
+import { approve, needsName } from './approval.js';
+import { guardDependents } from './destroy.js';
+import type { Result, RunResult } from './events.js';
+import { open } from './guards.js';
+import { resolveInputs } from './inputs.js';
+import type { Job } from './job.js';
+import { plannedOutputs, summaryOf } from './plan-step.js';
+import { prepare, runScript } from './ready.js';
+import type { Request } from './request.js';
+import { changedInputs, isPending, objectionTo } from './seals.js';
+import { allOk, withSession, type Session } from './session.js';
+
+export interface ApplyOptions {
+  readonly replan?: boolean | undefined;
+  /** Run the setup script after each leaf's apply. */
+  readonly scriptAfter?: boolean | undefined;
+  /** Puts plans from elsewhere into the leaves, once they are locked. */
+  readonly beforehand?: ((session: Session) => Promise<void>) | undefined;
+}
+
+export interface SavedPlans {
+  /** The seals that still say something. A plan that is used says nothing about the next. */
+  readonly seals: ReadonlyMap<Job, Seal | undefined>;
+  /** Why each leaf that needs a new plan needs it. */
+  readonly objections: ReadonlyMap<Job, string>;
+  readonly destroy: boolean;
+}
+
+/** Opens the session with what the plans remember, and refuses it unless every plan holds or may be made again. */
+export async function openSavedPlans(session: Session, replan: boolean): Promise<SavedPlans> {
+  const { request } = session;
+  const jobs = [...session.jobs.values()];
+  const found = new Map(jobs.map((job) => [job, job.plans.readSeal()]));
+  // A leaf that was applied is passed over only on the way to one that was not.
+  const resumes = [...found.values()].some((seal) => isPending(seal) || (replan && !seal));
+  for (const [job, seal] of found)
+    if (seal?.status === 'applied' && !resumes) found.set(job, { ...seal, status: 'used' });
+  const seals = new Map([...found].map(([job, seal]) => [job, seal?.status === 'used' ? undefined : seal]));
+  const extras = readPlanExtras(request.passed);
+  const planOptions = withoutApplyOptions(extras.extra);
+  await open(session, { varsOf: (job) => ({ ...seals.get(job)?.vars, ...request.vars }) });
+
+  const problems = new Problems();
+  const objections = new Map<Job, string>();
+  for (const [job, seal] of found) {
+    const otherOptions =
+      replan && planOptions.length > 0 && !isDeepStrictEqual(planOptions, withoutApplyOptions(seal?.args ?? []));
+    const message =
+      objectionTo(job, seal) ?? (otherOptions ? `The plan of ${job.path} was made with other arguments.` : undefined);
+    if (message === undefined) continue;
+    objections.set(job, message);
+    if (!replan)
+      problems.error({
+        path: job.path,
+        message,
+        fix: `Run "colonize plan -e ${request.environment.name}" first, or add --replan. Nothing was applied.`,
+      });
+  }
+  problems.throwIfErrors();
+
+  const destroying = jobs.filter((job) => seals.get(job)?.destroy ?? extras.destroy);
+  if ((destroying.length > 0 || extras.destroy) && destroying.length < jobs.length) {
+    const names = (list: Job[]): string => inWords(list.map(({ path }) => path));
+    fail({
+      message: `Destroy plans (${names(destroying)}) and other plans (${names(jobs.filter((job) => !destroying.includes(job)))}) cannot be applied together, as they run in opposite orders.`,
+      fix: 'Select the leaves of one kind, or plan them all again.',
+    });
+  }
+  return { seals, objections, destroy: destroying.length > 0 };
+}
+
+/** Why a sound plan still cannot be applied, now that the leaves before it have been. */
+async function whyDeferred(job: Job, seal: Seal): Promise<string | undefined> {
+  if (seal.status === 'deferred') return 'it could not be planned until its inputs were known';
+  if (seal.mocked.length > 0) return `its plan used a mock for ${inWords(seal.mocked)}`;
+  if (seal.plan === undefined) return undefined;
+  await prepare(job);
+  await resolveInputs(job, seal.destroy ? 'last applied' : 'state');
+  const changed = changedInputs(job, seal);
+  return changed && `${changed} after it was planned`;
+}
+
+async function applyLeaf(job: Job, { seals, objections, destroy }: SavedPlans, replan: boolean): Promise<Result> {
+  const { passed } = job.request;
+  const seal = seals.get(job);
+  const given = readPlanExtras(passed).extra;
+  const anew = (reason: string): Promise<Result> => {
+    job.say(`Planning: ${reason}`);
+    const remembered = withoutApplyOptions(given).length > 0 ? [] : withoutApplyOptions(seal?.args ?? []);
+    return applyAnew(job, { destroy, args: [...remembered, ...given] }, 'saved');
+  };
+  if (!seal || objections.has(job)) return anew(objections.get(job)!);
+  if (replan && (seal.status === 'failed' || seal.status === 'started')) return anew('its last apply did not finish.');
+
+  const reason = await whyDeferred(job, seal);
+  if (reason !== undefined && replan) return anew(`${reason}.`);
+  if (reason !== undefined) {
+    job.session.tell(
+      { severity: 'error', path: job.path, message: `${job.path} was not applied: ${reason}.`, fix: replanAdvice(job) },
+      job.path,
+    );
+    return { status: 'deferred', reason };
+  }
+  if (seal.status !== 'applied') return applyPlan(job, 'saved', seal, replan ? forApply(given) : passed);
+  job.knowledge = { kind: 'applied', outputs: plannedOutputs(job, 'saved') };
+  return { status: 'ok', reason: 'already applied' };
+}
+
+/** Applies the saved plans, and with `replan` also makes those that are wanting. */
+export function apply(
+  request: Request,
+  { replan = false, scriptAfter, beforehand }: ApplyOptions = {},
+): Promise<RunResult> {
+  if (!replan) refusePlanOptions(request.passed);
+  return withSession(request, async (session) => {
+    await beforehand?.(session);
+    const saved = await openSavedPlans(session, replan);
+    if (saved.destroy) await guardDependents(session);
+    if (saved.destroy && needsName(request, 'Destroy')) {
+      await approve(
+        request,
+        'Destroy',
+        [...saved.seals]
+          .reverse()
+          .map(([job, seal]) => ({ path: job.path, plan: seal && summaryOf(job, 'saved', seal) })),
+      );
+    }
+    const alone = replan && !request.consent.accept && request.consent.confirm === undefined;
+    const outcomes = await session.run(
+      { name: 'apply', nature: 'changes', reverse: saved.destroy, alone },
+      async (job) => {
+        const result = await applyLeaf(job, saved, replan);
+        if (scriptAfter && result.plan) await runScript(job);
+        return result;
+      },
+    );
+    if (allOk(outcomes)) for (const job of session.jobs.values()) job.plans.markUsed();
+    return session.result(outcomes);
+  });
+}

@@ -1,0 +1,76 @@
+import { isAbsolute, resolve } from 'node:path';
+import picomatch from 'picomatch';
+import { aspectsOf } from '../compose/aspects.js';
+import { localModules } from '../compose/local-modules.js';
+import { inWords } from '../diagnostics/suggest.js';
+import { varFilesIn } from '../engine/arguments.js';
+import { canonical } from '../hcl/print.js';
+import { isTerraformFile } from '../project/file-kinds.js';
+import { fromDisk, isWithin, leavesProject, levelsOf, onDisk } from '../project/paths.js';
+import { hooksFor } from '../project/settings.js';
+import { digest, digestFile } from '../workdir/digest.js';
+import { digestsUnder, isComposedFrom, madeFiles, type Digests } from '../workdir/leaf-files.js';
+import type { Fingerprint } from '../workdir/plans.js';
+import type { Job } from './job.js';
+import { fixedPart } from './selection.js';
+
+const FILE = 'the file ';
+
+/** The files that a plan may read besides those that are composed: the leaf's, its modules' and those it watches. */
+export function scanFiles({ project, leaf, path }: Job): Digests {
+  const folders = [path, ...localModules(project, leaf).map((module) => module.path)];
+  const { watch } = leaf.settings;
+  const isWatched = picomatch([...watch], { dot: true, nonegate: true });
+  const wanted = (file: string): boolean =>
+    !isComposedFrom(project.config, path, file) &&
+    (folders.some((folder) => isWithin(file, folder) || (leavesProject(folder) && file.startsWith(folder))) ||
+      levelsOf(file).some((level) => watch.includes(level) || isWatched(level)));
+  return digestsUnder(project, [...folders, ...watch.map((pattern) => fixedPart(project, pattern))], wanted);
+}
+
+/** A hash of each thing that a plan is made from. None depends on where the checkout lies. */
+export function fingerprintOf(job: Job, files: Digests, args: readonly string[]): Fingerprint {
+  const { leaf, project, session, location } = job;
+  const parts = aspectsOf(project, leaf);
+  parts.set('the environment', leaf.environment.name);
+  parts.set('the engine version', session.engine.version);
+  parts.set(
+    'the policy hooks',
+    hooksFor(leaf.settings, 'after', 'plan')
+      .map(({ run }) => run)
+      .join('\0'),
+  );
+  if (location && !location.file) parts.set('the state location', location.id);
+  const hashes = [...parts].map(([name, text]) => [name, digest(text)]);
+  for (const file of varFilesIn(args)) {
+    const disk = resolve(job.folder, file);
+    hashes.push([FILE + (isAbsolute(file) ? file : fromDisk(project.root, disk)), digestFile(disk) ?? '']);
+  }
+  const made = madeFiles(job.folder);
+  for (const [path, hash] of files) if (made[path]?.role !== 'by-product') hashes.push([FILE + path, hash]);
+  return Object.fromEntries(hashes) as Fingerprint;
+}
+
+export function inputsFingerprint({ inputs = [] }: Job): Fingerprint {
+  return Object.fromEntries(inputs.map(({ input, value }) => [`the input ${input.name}`, digest(canonical(value))]));
+}
+
+/** What differs between a sealed fingerprint and today's, in words. Nothing when they agree. */
+export function whatChanged(job: Job, sealed: Fingerprint, now: Fingerprint): string | undefined {
+  // A file that a later plan made, for another leaf or environment, is none of this plan's business.
+  const madeLater = (name: string): boolean => {
+    const path = name.slice(FILE.length);
+    if (!name.startsWith(FILE) || isTerraformFile(path)) return false;
+    const folders = [
+      job.folder,
+      ...(isWithin(path, job.path) ? [] : job.request.graph.leaves.map((leaf) => onDisk(job.project.root, leaf))),
+    ];
+    return folders.some((folder) => Object.hasOwn(madeFiles(folder), path));
+  };
+  const changes = [...new Set([...Object.keys(sealed), ...Object.keys(now)])].flatMap((name) => {
+    if (sealed[name] === now[name]) return [];
+    if (sealed[name] === undefined) return madeLater(name) ? [] : `${name} was added`;
+    return `${name} ${now[name] === undefined ? 'was removed' : 'changed'}`;
+  });
+  return changes.length > 0 ? inWords(changes, 5) : undefined;
+}

@@ -1,0 +1,118 @@
+import { fail } from '../diagnostics/diagnostic.js';
+import { initArguments, natureOf, needsValues, plainArguments } from '../engine/arguments.js';
+import { readOutputs, type Outputs } from '../engine/json.js';
+import { textsIn } from '../compose/secrets.js';
+import { approve, needsName } from './approval.js';
+import { guardDependents } from './destroy.js';
+import type { Result, RunResult } from './events.js';
+import { guardErroredState, open, STATELESS } from './guards.js';
+import { valueVariables } from './hooks.js';
+import { isInitialised, runInit, sharingPluginCache } from './init.js';
+import { resolveInputs } from './inputs.js';
+import type { Job } from './job.js';
+import { captureEngine, requireSuccess, runEngine, runProgram, type Ran } from './programs.js';
+import { prepare, ready } from './ready.js';
+import type { Request } from './request.js';
+import { withSession, type Stage } from './session.js';
+
+const OK: Result = { status: 'ok' };
+
+/** `inherit` gives each leaf's program the terminal, so that it can be interactive. */
+export type Attachment = 'inherit' | 'shown';
+
+export function passthroughStage({ command, passed, jobs }: Request, attachment: Attachment): Stage {
+  const nature = command === 'tf' ? natureOf(passed) : 'other';
+  // Any program might change infrastructure. Giving --jobs to exec is the user's word that this one does not.
+  const reads = nature === 'reads' || (command === 'exec' && jobs !== undefined);
+  return {
+    name: command,
+    nature: reads ? 'reads' : 'changes',
+    reverse: nature === 'destroys',
+    alone: attachment === 'inherit',
+  };
+}
+
+/** Runs any engine command (`tf`) or any program (`exec`) in each leaf, once it is prepped and initialised. */
+export function passthrough(
+  request: Request,
+  attachment: Attachment,
+  before?: (job: Job) => Promise<void>,
+): Promise<RunResult> {
+  const { command, passed, leaves } = request;
+  const [name, ...args] = passed;
+  if (name === undefined)
+    fail({
+      message: `${command} needs a command after --.`,
+      fix: `Write it like this: colonize ${command} -e dev -- ${command === 'tf' ? 'state list' : 'ls'}`,
+    });
+  const stage = passthroughStage(request, attachment);
+  return withSession(request, async (session) => {
+    // Pushing the state that the engine could not save is done with this very command.
+    const recovers = command === 'exec' || !needsValues(passed);
+    await open(session, { without: recovers ? ['errored'] : [] });
+    if (stage.reverse) await guardDependents(session);
+    if (stage.reverse && needsName(request, 'Destroy'))
+      await approve(request, 'Destroy', leaves.map((path) => ({ path })).reverse());
+    const run = (job: Job): Promise<Ran> =>
+      command === 'tf'
+        ? runEngine(job, passed, { output: attachment })
+        : runProgram(job, { name, args, output: attachment, env: valueVariables(job) });
+    const outcomes = await session.run(stage, async (job) => {
+      await ready(job);
+      if (command === 'exec' || needsValues(passed)) await resolveInputs(job, stage.reverse ? 'last applied' : 'state');
+      await before?.(job);
+      const ran = await (passed.includes('init') ? sharingPluginCache(job, () => run(job)) : run(job));
+      if (stage.nature === 'changes' && job.plans.readSeal()?.status === 'applied') job.plans.markUsed();
+      if (!recovers) {
+        job.plans.noteErrored();
+        guardErroredState(job);
+      }
+      requireSuccess(job, ran);
+      return OK;
+    });
+    return session.result(outcomes);
+  });
+}
+
+/** Validation reads no state, so it takes no backend, no setup script and no credentials. */
+export function validateCommands({ colour, passed }: Request): [init: string[], validate: string[]] {
+  return [initArguments(colour, ['-backend=false']), plainArguments(colour, ['validate'], passed)];
+}
+
+export function validate(request: Request): Promise<RunResult> {
+  const [init, command] = validateCommands(request);
+  return withSession(request, async (session) => {
+    await open(session, STATELESS);
+    const outcomes = await session.run({ name: 'validate', nature: 'reads' }, async (job) => {
+      await prepare(job);
+      if (!isInitialised(job)) await runInit(job, init);
+      requireSuccess(job, await runEngine(job, command));
+      return OK;
+    });
+    return session.result(outcomes);
+  });
+}
+
+export function outputs(request: Request): Promise<RunResult & { outputs: ReadonlyMap<string, Outputs> }> {
+  return withSession(request, async (session) => {
+    await open(session);
+    const found = new Map<string, Outputs>();
+    const outcomes = await session.run({ name: 'output', nature: 'reads' }, async (job) => {
+      await ready(job);
+      found.set(job.path, readOutputs(await captureEngine(job, ['output', '-json', ...request.passed])));
+      for (const { value, sensitive } of found.get(job.path)!.values())
+        if (sensitive && value) session.redactor.add(textsIn(value));
+      return OK;
+    });
+    const isSecret = (value: Parameters<typeof textsIn>[0]): boolean =>
+      textsIn(value).some((text) => session.redactor.mask(text) !== text);
+    const marked = (all: Outputs): Outputs =>
+      new Map(
+        [...all].map(([name, output]) => [name, { ...output, sensitive: output.sensitive || isSecret(output.value!) }]),
+      );
+    return {
+      ...session.result(outcomes),
+      outputs: new Map(outcomes.flatMap(({ path }) => (found.has(path) ? [[path, marked(found.get(path)!)]] : []))),
+    };
+  });
+}

@@ -1,0 +1,86 @@
+import { isDeepStrictEqual } from 'node:util';
+import { readPlanExtras } from '../engine/arguments.js';
+import type { Seal } from '../workdir/plans.js';
+import type { Result, RunResult } from './events.js';
+import { scanFiles } from './fingerprint.js';
+import { open } from './guards.js';
+import { withFailedHooks } from './hooks.js';
+import { describeInputs, resolveInputs } from './inputs.js';
+import type { Job } from './job.js';
+import { enginePlan, planLeaf, resultOf, type Intent } from './plan-step.js';
+import { prepare, ready } from './ready.js';
+import type { Request } from './request.js';
+import { changedInputs, objectionTo } from './seals.js';
+import { withSession, type Session } from './session.js';
+
+export interface PlanOptions {
+  readonly destroy?: boolean | undefined;
+  readonly cached?: boolean | undefined;
+  readonly upgrade?: boolean | undefined;
+  /** Runs once the leaves are planned, while they are still locked. */
+  readonly afterwards?: ((session: Session, result: RunResult) => Promise<void>) | undefined;
+}
+
+export function intentOf({ passed }: Request, { destroy = false, upgrade }: PlanOptions): Intent {
+  const extras = readPlanExtras(passed);
+  return { destroy: destroy || extras.destroy, args: extras.extra, upgrade };
+}
+
+async function reusablePlan(job: Job, { destroy, args, upgrade }: Intent): Promise<Seal | undefined> {
+  const seal = job.plans.readSeal();
+  if (upgrade || seal?.status !== 'planned' || seal.destroy !== destroy || !isDeepStrictEqual(seal.args, args))
+    return undefined;
+  job.filesAtStart = scanFiles(job);
+  await prepare(job);
+  if (objectionTo(job, seal)) return undefined;
+  await resolveInputs(job, destroy ? 'last applied' : 'mock');
+  const mocked = job.inputs?.filter((entry) => entry.mocked).map(({ input }) => input.name) ?? [];
+  if (changedInputs(job, seal) || !isDeepStrictEqual(mocked, seal.mocked)) return undefined;
+  if (seal.plan !== undefined && mocked.length === 0) job.plans.publish();
+  return seal;
+}
+
+export function plan(request: Request, options: PlanOptions = {}): Promise<RunResult> {
+  const intent = intentOf(request, options);
+  return withSession(request, async (session) => {
+    await open(session);
+    const outcomes = await session.run({ name: 'plan', nature: 'reads', reverse: intent.destroy }, async (job) => {
+      const cached = options.cached ? await reusablePlan(job, intent) : undefined;
+      if (cached) return { ...resultOf(job, 'saved', cached), reason: cached.reason ?? 'the saved plan was reused' };
+      return resultOf(job, 'saved', await planLeaf(job, 'saved', intent, 'mock'));
+    });
+    const result = session.result(outcomes);
+    await options.afterwards?.(session, result);
+    return result;
+  });
+}
+
+async function driftOf(job: Job, intent: Intent): Promise<Result> {
+  await prepare(job);
+  const unknown = await resolveInputs(job, 'state');
+  if (unknown.length > 0) return { status: 'deferred', reason: `not applied yet: it needs ${describeInputs(unknown)}` };
+  return withFailedHooks(job, 'plan', async () => {
+    await ready(job, 'plan');
+    const { json, text } = await enginePlan(job, 'scratch', intent);
+    job.plans.removeFiles('scratch');
+    const { actions, changes, drift, hasChanges } = json;
+    const causes = [
+      drift.length > 0 ? 'changed outside Terraform' : [],
+      json.unapplied ? 'code not yet applied' : [],
+    ].flat();
+    return {
+      status: 'ok',
+      reason: causes.join('; ') || undefined,
+      plan: { actions, changes, drift, text, hasChanges: hasChanges || drift.length > 0 },
+    };
+  });
+}
+
+/** Plans against what is deployed, and leaves the saved plans alone. */
+export function drift(request: Request): Promise<RunResult> {
+  const intent = { ...intentOf(request, {}), destroy: false };
+  return withSession(request, async (session) => {
+    await open(session);
+    return session.result(await session.run({ name: 'drift', nature: 'reads' }, (job) => driftOf(job, intent)));
+  });
+}

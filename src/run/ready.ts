@@ -1,0 +1,84 @@
+import { join } from 'node:path';
+import { printBackend } from '../compose/backend.js';
+import { scriptSetsBackend } from '../compose/location.js';
+import { fail } from '../diagnostics/diagnostic.js';
+import type { Step } from '../project/settings-file.js';
+import { hooksFor } from '../project/settings.js';
+import { REMEMBERED_BACKEND } from '../workdir/backend-memory.js';
+import { readIfPresent } from '../workdir/disk.js';
+import { guardLocation } from './guards.js';
+import { runHooks, withFailedHooks } from './hooks.js';
+import { initialise, sharingPluginCache } from './init.js';
+import type { Job } from './job.js';
+import { guardMove, rememberBackend } from './moves.js';
+import { requireSuccess, runProgram, SHELL, type Program } from './programs.js';
+
+/** A hook or a script may have written values or Terraform. */
+async function catchUp(job: Job): Promise<void> {
+  const before = printBackend(job.leaf.backend);
+  await job.compose();
+  if (printBackend(job.leaf.backend) !== before) await guardLocation(job);
+  job.write();
+}
+
+/** Writes the generated files, between the prep hooks. */
+export function prepare(job: Job): Promise<void> {
+  return job.once('prepare', () =>
+    withFailedHooks(job, 'prep', async () => {
+      await runHooks(job, 'before', 'prep');
+      if (hooksFor(job.settings, 'before', 'prep').length > 0) await catchUp(job);
+      else job.write();
+      await runHooks(job, 'after', 'prep');
+      if (hooksFor(job.settings, 'after', 'prep').length > 0) await catchUp(job);
+    }),
+  );
+}
+
+export function scriptProgram({ project, folder }: Job): Program {
+  const file = project.config.combined_remote_config_file;
+  const name = `./${file}`;
+  return process.platform === 'win32'
+    ? { name, path: SHELL, args: [file] }
+    : { name, path: join(folder, file), args: [] };
+}
+
+export async function runScript(job: Job): Promise<void> {
+  const { script } = job.leaf;
+  if (!script) return;
+  const run = (): ReturnType<typeof runProgram> => runProgram(job, { ...scriptProgram(job), output: 'progress' });
+  const ran = await (/\binit\b/.test(script.text) ? sharingPluginCache(job, run) : run());
+  if (ran.code !== 0 && /^[^#\n]*\bremote\s+config\b/m.test(script.text)) {
+    fail({
+      path: script.path,
+      message: `${script.path} uses "terraform remote config", which Terraform dropped in 0.9.`,
+      fix: 'Put the same settings in a backend block or in default.tfbackend, and take them out of the script.',
+    });
+  }
+  requireSuccess(job, ran, `The setup script ${script.path}`);
+  await catchUp(job);
+}
+
+/** Prep, the step's `before` hooks, the setup script and init: after this, the engine can run against the leaf's state. */
+export async function ready(job: Job, step?: Step, init: 'if needed' | 'upgrade' = 'if needed'): Promise<void> {
+  await prepare(job);
+  if (step && hooksFor(job.settings, 'before', step).length > 0) {
+    await job.once(`ready for ${step}`, () => runHooks(job, 'before', step).then(() => catchUp(job)));
+  }
+  await job.once('ready', async () => {
+    if (!job.request.skipScript) await runScript(job);
+    else if (
+      !job.backend &&
+      scriptSetsBackend(job.leaf) &&
+      readIfPresent(join(job.folder, REMEMBERED_BACKEND)) === undefined
+    ) {
+      fail({
+        path: job.leaf.script!.path,
+        message: `The setup script says where the state of ${job.path} lives, so skipping it would use another state.`,
+        fix: 'Run without --skip-remote, or move its backend settings to default.tfbackend.',
+      });
+    }
+    await guardMove(job);
+    await initialise(job, init);
+    rememberBackend(job);
+  });
+}

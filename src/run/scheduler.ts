@@ -1,0 +1,56 @@
+import type { Result } from './events.js';
+import { Queue, type Order } from './queue.js';
+
+export interface Rules {
+  readonly jobs: number;
+  readonly keepGoing: boolean;
+  /** A leaf that was not applied holds back what follows it. One that was not planned does not. */
+  readonly deferralBlocks: boolean;
+  readonly interrupt: AbortSignal;
+}
+
+/** Runs each leaf once its turn has come. Every leaf gets exactly one result, and `work` must not throw. */
+export async function schedule(
+  order: Order,
+  rules: Rules,
+  work: (leaf: string) => Promise<Result>,
+  onResult: (leaf: string, result: Result) => void,
+): Promise<void> {
+  const queue = new Queue(order);
+  const running = new Set<Promise<void>>();
+  const statuses = new Map<string, Result['status']>();
+  let firstFailure: string | undefined;
+
+  function settle(leaf: string, result: Result, blocks: boolean): void {
+    statuses.set(leaf, result.status);
+    if (result.status === 'failed') firstFailure ??= leaf;
+    queue.finish(leaf, blocks);
+    onResult(leaf, result);
+  }
+
+  function whyNot(blocker: string | undefined): string | undefined {
+    if (rules.interrupt.aborted) return 'the run was interrupted';
+    if (blocker !== undefined)
+      return `waits for ${blocker}, which ${statuses.get(blocker) === 'failed' ? 'failed' : `was ${statuses.get(blocker)}`}`;
+    return firstFailure === undefined || rules.keepGoing ? undefined : `the run stopped when ${firstFailure} failed`;
+  }
+
+  for (;;) {
+    const next = running.size < rules.jobs ? queue.take() : undefined;
+    if (!next) {
+      if (running.size === 0) return;
+      await Promise.race(running);
+      continue;
+    }
+    const reason = whyNot(next.blocker);
+    if (reason !== undefined) {
+      settle(next.leaf, { status: 'skipped', reason }, false);
+      continue;
+    }
+    const task: Promise<void> = work(next.leaf).then((result) => {
+      running.delete(task);
+      settle(next.leaf, result, result.status === 'deferred' ? rules.deferralBlocks : result.status !== 'ok');
+    });
+    running.add(task);
+  }
+}

@@ -1,0 +1,130 @@
+import { fail, Problems } from '../diagnostics/diagnostic.js';
+import { didYouMean, inWords } from '../diagnostics/suggest.js';
+import type { Environment } from '../project/environment-names.js';
+import { baseName, leavesProject, levelsOf, parentPath, ROOT } from '../project/paths.js';
+import type { Project } from '../project/project.js';
+import { treeAt } from '../project/scope.js';
+import { settingsFor } from '../project/settings.js';
+import { leavesOf } from '../project/tree.js';
+import { buildGraph, orBase } from './graph-builder.js';
+import type { Graph } from './graph.js';
+
+/** Paths and globs are from the root. */
+export interface Criteria {
+  readonly paths: readonly string[];
+  readonly exclude?: readonly string[];
+  readonly tags?: readonly string[];
+  /** Gives the reason for each of these leaves that has changed. */
+  readonly changed?: ((leaves: readonly string[]) => Promise<ReadonlyMap<string, string>>) | undefined;
+  readonly withDependencies?: boolean | undefined;
+  readonly withDependents?: boolean | undefined;
+  readonly shard?: { readonly index: number; readonly count: number } | undefined;
+}
+
+export interface Selection {
+  /** In build order. */
+  readonly leaves: readonly string[];
+  /** Why a leaf is there, where that is not just its path. */
+  readonly reasons: ReadonlyMap<string, string>;
+  /** Built on first use: one leaf's prep should not pay for the whole tree. */
+  graph(): Graph;
+}
+
+function exists(project: Project, path: string): boolean {
+  return path === ROOT || (!leavesProject(path) && project.folder(parentPath(path)).alike(baseName(path)).length > 0);
+}
+
+/** The folder that a path names, or for a glob the one that all its matches lie in. */
+export function fixedPart(project: Project, pattern: string): string {
+  return exists(project, pattern) ? pattern : levelsOf(pattern).findLast((level) => !/[*?[{]/.test(level))!;
+}
+
+/** Tells whether a leaf is, or lies below, something that the pattern names. */
+export async function matcherFor(project: Project, pattern: string): Promise<(leaf: string) => boolean> {
+  if (fixedPart(project, pattern) === pattern) {
+    const real = project.realPath(pattern);
+    return (leaf) => levelsOf(leaf).some((level) => level === pattern || project.realPath(level) === real);
+  }
+  const matches = (await import('picomatch')).default(pattern, { dot: true, nonegate: true });
+  return (leaf) => levelsOf(leaf).some((level) => level !== ROOT && matches(level));
+}
+
+async function leavesAt(
+  project: Project,
+  pattern: string,
+  environment: Environment | undefined,
+  problems: Problems,
+): Promise<string[]> {
+  const folder = fixedPart(project, pattern);
+  const leaves = leavesOf(treeAt(project, folder, environment, problems));
+  if (folder === pattern) return leaves;
+  const found = leaves.filter(await matcherFor(project, pattern));
+  return found.length > 0
+    ? found
+    : fail({ message: `No leaf matches "${pattern}".`, fix: 'Run "colonize list" to see the leaves.' });
+}
+
+export async function select(
+  project: Project,
+  environment: Environment | undefined,
+  criteria: Criteria,
+): Promise<Selection> {
+  const { paths, exclude = [], tags = [], changed, shard } = criteria;
+  const problems = new Problems();
+  const named = new Set<string>();
+  for (const path of paths)
+    for (const leaf of (await problems.attemptAsync(() => leavesAt(project, path, environment, problems))) ?? [])
+      named.add(leaf);
+  problems.throwIfErrors();
+
+  let built: Graph | undefined;
+  const graph = (): Graph => (built ??= buildGraph(project, environment, [...named]));
+  const tagsOf = (leaf: string): readonly string[] => settingsFor(project, leaf, orBase(project, environment)).tags;
+  let leaves = [...named];
+  for (const tag of tags) {
+    if (leaves.some((leaf) => tagsOf(leaf).includes(tag))) continue;
+    const known = [...new Set(graph().leaves.flatMap(tagsOf))].sort();
+    if (!known.includes(tag))
+      fail({
+        message: `No leaf has the tag "${tag}".`,
+        fix: `${didYouMean(tag, known)}${known.length > 0 ? `The tags are ${inWords(known, 20)}.` : 'Add tags: to a settings.yaml.'}`,
+      });
+  }
+  if (tags.length > 0) leaves = leaves.filter((leaf) => tagsOf(leaf).some((tag) => tags.includes(tag)));
+  const reasons = new Map(await changed?.(leaves));
+  if (changed) leaves = leaves.filter((leaf) => reasons.has(leaf));
+
+  if (criteria.withDependencies || criteria.withDependents || paths.length > 1)
+    leaves = related(graph(), leaves, criteria, reasons);
+  for (const pattern of exclude) {
+    const matches = await matcherFor(project, pattern);
+    // A mistyped exclusion would let a command reach the very leaf that it was to spare.
+    if (
+      !leaves.some(matches) &&
+      !leavesOf(treeAt(project, fixedPart(project, pattern), undefined, new Problems())).some(matches)
+    ) {
+      fail({ message: `--exclude "${pattern}" matches no leaf.`, fix: 'Run "colonize list" to see the leaves.' });
+    }
+    leaves = leaves.filter((leaf) => !matches(leaf));
+  }
+  if (shard) leaves = leaves.filter((_, index) => index % shard.count === shard.index - 1);
+  return { leaves, reasons, graph };
+}
+
+function related(graph: Graph, leaves: readonly string[], criteria: Criteria, reasons: Map<string, string>): string[] {
+  const all = new Set(leaves);
+  const add = (more: readonly string[], reason: string): void => {
+    for (const leaf of more) if (!all.has(leaf)) reasons.set(leaf, reason);
+    for (const leaf of more) all.add(leaf);
+  };
+  if (criteria.withDependents) {
+    // Any leaf might be a dependent, so the settings of all must be readable.
+    graph.check(graph.leaves);
+    add(graph.withDependents(leaves), 'depends on a selected leaf');
+  }
+  if (criteria.withDependencies) {
+    graph.check([...all]);
+    add(graph.withDependencies([...all]), 'a selected leaf depends on it');
+  }
+  return graph.leaves.filter((leaf) => all.has(leaf));
+}

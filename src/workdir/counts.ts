@@ -1,0 +1,12 @@
+export interface Counts {
+  readonly add: number;
+  readonly change: number;
+  readonly destroy: number;
+}
+
+export const NO_CHANGES: Counts = { add: 0, change: 0, destroy: 0 };
+
+export interface ResourceAction {
+  readonly address: string;
+  readonly action: 'create' | 'update' | 'replace' | 'delete' | 'forget' | 'import' | 'move';
+}

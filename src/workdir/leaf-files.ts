@@ -1,0 +1,95 @@
+import { fstatSync, readdirSync, realpathSync, statSync, type Stats } from 'node:fs';
+import { isGenerated } from '../compose/header.js';
+import type { Config } from '../project/config.js';
+import { isComposedFile, isTerraformFile, templateOf } from '../project/file-kinds.js';
+import { configuredNames, LAST_BACKEND_FILE } from '../project/generated-names.js';
+import { baseName, childPath, onDisk, parentPath, resolvePath } from '../project/paths.js';
+import { digestFile } from './digest.js';
+import { readIfPresent } from './disk.js';
+import { readRecord, RECORDS_FOLDER, writeRecord } from './records.js';
+import { DATA_FOLDER, isStateName } from './state-files.js';
+import type { Site } from './survey.js';
+
+/** A hash for each file, by its path from the root. */
+export type Digests = ReadonlyMap<string, string>;
+
+/** Whether a file or folder is a by-product of tools, which no plan is made from. */
+export function isLitter(config: Config, name: string): boolean {
+  return (
+    [DATA_FOLDER, '.git', '.DS_Store', LAST_BACKEND_FILE, ...configuredNames(config)].includes(name) ||
+    isStateName(name) ||
+    /^(_combined|\.colonize[.-](lock|tmp)|\.?#)|(~|\.(tfplan|log|sw[op]))$/.test(name)
+  );
+}
+
+/** Whether composing the leaf reads this file, so that what is composed speaks for it. */
+export function isComposedFrom(config: Config, leaf: string, path: string): boolean {
+  const [folder, name] = [parentPath(path), baseName(path)];
+  if (folder === leaf) return isTerraformFile(name) || templateOf(name) !== undefined;
+  return folder === resolvePath(leaf, config.environments_dir) && isComposedFile(config, name);
+}
+
+function statOrNothing(read: () => Stats): Stats | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}
+
+/** Every file in these folders, at any depth, that Terraform might read. A path may also be one file. */
+export function digestsUnder(
+  { root, config }: Site,
+  paths: readonly string[],
+  wanted: (path: string) => boolean,
+): Digests {
+  const digests = new Map<string, string>();
+  const seen = new Set<string>();
+  // Output that is redirected into the leaf keeps growing after the plan.
+  const redirected = [1, 2].flatMap((descriptor) => statOrNothing(() => fstatSync(descriptor)) ?? []);
+  const add = (path: string): void => {
+    const disk = onDisk(root, path);
+    const stats = statOrNothing(() => statSync(disk));
+    if (stats?.isDirectory()) {
+      if (seen.has(realpathSync(disk))) return;
+      seen.add(realpathSync(disk));
+      for (const name of readdirSync(disk).sort()) if (!isLitter(config, name)) add(childPath(path, name));
+    } else if (
+      stats?.isFile() &&
+      wanted(path) &&
+      !redirected.some(({ dev, ino }) => dev === stats.dev && ino === stats.ino)
+    ) {
+      const name = baseName(path);
+      if (!name.startsWith('_') || !isGenerated(name, readIfPresent(disk) ?? '')) digests.set(path, digestFile(disk)!);
+    }
+  };
+  paths.forEach(add);
+  return digests;
+}
+
+export interface MadeFile {
+  /** `input` was there by the end of a plan, which may have read it. `by-product` came later, so none has. */
+  readonly role: 'input' | 'by-product';
+  /** The hash of what the file held before a run first changed it. */
+  readonly replaced?: string | undefined;
+}
+
+const MADE_RECORD = `${RECORDS_FOLDER}/made.json`;
+
+/** The files that runs in this leaf have made or changed, by their path from the root. */
+export function madeFiles(folder: string): Record<string, MadeFile> {
+  return readRecord<{ files: Record<string, MadeFile> }>(folder, MADE_RECORD)?.files ?? {};
+}
+
+export function noteMadeFiles(folder: string, files: Record<string, MadeFile>): void {
+  if (Object.keys(files).length > 0) writeRecord(folder, MADE_RECORD, { files: { ...madeFiles(folder), ...files } });
+}
+
+/** Notes what appeared between two looks at the files, and for inputs also what changed. */
+export function noteDifference(folder: string, before: Digests, after: Digests, role: MadeFile['role']): void {
+  const known = madeFiles(folder);
+  const isNews = ([path, hash]: [string, string]): boolean =>
+    !before.has(path) || (role === 'input' && before.get(path) !== hash && !known[path]);
+  const made = [...after].filter(isNews).filter(([path]) => role === 'input' || !isTerraformFile(path));
+  noteMadeFiles(folder, Object.fromEntries(made.map(([path]) => [path, { role, replaced: before.get(path) }])));
+}
