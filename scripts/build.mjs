@@ -15,6 +15,9 @@ const common = {
   target: 'node20.19',
   mainFields: ['module', 'main'],
   logLevel: 'warning',
+  // Large and rarely needed: these stay in node_modules, and only the commands that use them load them.
+  external: ['@cdktf/hcl2json', 'inquirer', 'ajv', 'ajv-formats', 'diff', 'eta', 'sucrase', 'tar'],
+  supported: { 'dynamic-import': false },
 };
 
 await build({
@@ -22,9 +25,6 @@ await build({
   entryPoints: ['src/cli/bin.ts'],
   outfile: 'dist/cli/main.cjs',
   format: 'cjs',
-  // Large and rarely needed: these stay in node_modules, and only the commands that use them load them.
-  external: ['@cdktf/hcl2json', 'inquirer', 'ajv', 'eta', 'sucrase', 'tar'],
-  supported: { 'dynamic-import': false },
   define: { 'import.meta.dirname': '__dirname' },
   banner: { js: '(function (require, __dirname, importModule) {' },
   footer: { js: '})' },
@@ -42,8 +42,10 @@ chmodSync('dist/colonize.cjs', 0o755);
 await build({
   ...common,
   entryPoints: ['src/index.ts'],
-  outfile: 'dist/lib/index.js',
+  outdir: 'dist/lib',
   format: 'esm',
+  splitting: true,
+  supported: {},
   packages: 'external',
 });
 

@@ -59,3 +59,5 @@ export async function composeLeaf({ root }: Project, path: string, environment: 
   const files = generatedFiles(tree.config, leaf!).map(({ name, text }) => [name, text] as const);
   return { path: node.path, environment, values: Object.fromEntries(values), files: Object.fromEntries(files) };
 }
+
+export type { BlockInfo, Body, Program, ProgramContext, Reference, Tf } from './compose/render/types.js';

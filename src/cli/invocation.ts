@@ -3,13 +3,15 @@ import { setMaxListeners } from 'node:events';
 import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { fail, Problems, type Diagnostic } from '../diagnostics/diagnostic.js';
+import { textSource } from '../diagnostics/source.js';
 import { inWords } from '../diagnostics/suggest.js';
 import { printJson } from '../hcl/json.js';
+import { readConfig } from '../project/config.js';
 import type { Environment } from '../project/environment-names.js';
 import { environmentNames, resolveEnvironment } from '../project/environments.js';
 import { baseName, fromDisk, isWithin, leavesProject, parentPath, resolvePath, ROOT } from '../project/paths.js';
 import { Project } from '../project/project.js';
-import { requireRoot } from '../project/root.js';
+import { findRoot, requireRoot } from '../project/root.js';
 import { isBranch } from '../project/tree.js';
 import { diagnosticData, renderDiagnostic } from '../report/diagnostics.js';
 import { styleFor, type Style } from '../report/style.js';
@@ -30,7 +32,14 @@ export class Invocation {
   private readonly shown = new Set<Diagnostic>();
   private opened: { project: Project; here: string } | undefined;
   private printedJson = false;
-  private options: { C?: string; environment?: string; json?: boolean; format?: string; code?: boolean } = {};
+  private options: {
+    C?: string;
+    environment?: string;
+    json?: boolean;
+    format?: string;
+    code?: boolean;
+    showSensitive?: boolean;
+  } = {};
   private stopper: AbortController | undefined;
   command = '';
 
@@ -66,6 +75,16 @@ export class Invocation {
       for (const warning of this.opened.project.warnings) this.problems.add(warning);
     }
     return this.opened;
+  }
+
+  /** For a command that also works in a module's own repository: outside a project, the current folder is the root. */
+  allowNoProject(): this {
+    if (!findRoot(this.folder))
+      this.opened = {
+        project: new Project(this.folder, undefined, readConfig(textSource('defaults', ''))),
+        here: ROOT,
+      };
+    return this;
   }
 
   /** A path as typed, from the root. It starts from the current folder, or with a leading `/` from the root. */
@@ -176,11 +195,23 @@ export class Invocation {
     this.print(`${printJson(data, indent)}\n`);
   }
 
+  show(diagnostic: Diagnostic): void {
+    this.tell(
+      renderDiagnostic(this.options.showSensitive ? { ...diagnostic, concealed: false } : diagnostic, this.errStyle),
+    );
+  }
+
+  /** For a command that reports these problems in its own way. */
+  takeOver(diagnostics: readonly Diagnostic[]): void {
+    for (const diagnostic of diagnostics) this.shown.add(diagnostic);
+  }
+
   showProblems(): void {
-    for (const diagnostic of this.problems.all) {
-      if (!this.shown.has(diagnostic)) this.tell(renderDiagnostic(diagnostic, this.errStyle));
-      this.shown.add(diagnostic);
-    }
+    const disabled: readonly string[] = this.opened?.project.config.check.disable ?? [];
+    const fresh = this.problems.all.filter((diagnostic) => !this.shown.has(diagnostic));
+    for (const diagnostic of fresh)
+      if (diagnostic.severity === 'error' || !disabled.includes(diagnostic.code ?? '')) this.show(diagnostic);
+    this.takeOver(fresh);
   }
 
   /** Ends a command that a mistake has stopped. */

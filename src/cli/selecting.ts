@@ -80,3 +80,14 @@ export function selectedInAny(
     invocation.environmentName === undefined ? undefined : invocation.environment(near),
   );
 }
+
+/** Whether the selection is more than a list of folders. */
+export function isNarrowed(
+  typed: readonly string[],
+  { exclude, tag, changed, withDependencies, withDependents, shard }: SelectionOptions,
+): boolean {
+  return (
+    typed.some((path) => /[*?[{]/.test(path)) ||
+    [exclude, tag, changed, withDependencies, withDependents, shard].some(Boolean)
+  );
+}

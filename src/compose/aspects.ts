@@ -21,7 +21,7 @@ export function aspectsOf({ root }: Project, leaf: ComposedLeaf): Map<string, st
   const set = (name: string, text: string): unknown =>
     aspects.set(name, text.replaceAll(escapedRoot, '\0root').replaceAll(root, '\0root'));
   for (const binding of leaf.values.values()) set(`the value ${binding.name}`, canonicalOf(binding));
-  for (const { source } of leaf.units) set(`the file ${source.path}`, source.text);
+  for (const { source } of [...leaf.units, ...leaf.code.files]) set(`the file ${source.path}`, source.text);
   for (const { name, text } of leaf.processEnv) set(`the variable ${name}`, text);
   for (const { name, path, output } of leaf.inputs) set(`the source of the input ${name}`, `${path}\0${output}`);
   if (leaf.script) set('the setup script', leaf.script.text);

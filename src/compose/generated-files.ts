@@ -1,7 +1,14 @@
 import { fail } from '../diagnostics/diagnostic.js';
 import { comment } from '../hcl/print.js';
 import type { Config } from '../project/config.js';
-import { AUTO_VALUES_FILE, BACKEND_FILE, isOverrideFile, LAST_BACKEND_FILE } from '../project/generated-names.js';
+import {
+  AUTO_VALUES_FILE,
+  BACKEND_FILE,
+  configuredNames,
+  isOverrideFile,
+  LAST_BACKEND_FILE,
+  RENDERED_LIST_FILE,
+} from '../project/generated-names.js';
 import { backendBlocksIn, printBackend } from './backend.js';
 import { SOURCE_PREFIX } from './binding.js';
 import { factLine, header, withJsonHeader } from './header.js';
@@ -74,6 +81,35 @@ function scriptFile(
   };
 }
 
+/** Their list comes first, so that a prep that is cut short leaves none of them unaccounted for. */
+function renderedFiles(config: Config, { code }: ComposedLeaf): GeneratedFile[] {
+  if (code.files.length === 0) return [];
+  const files = code.files.map(({ name, source }) => {
+    if (
+      name.startsWith('_combined') ||
+      configuredNames(config).includes(name) ||
+      (/\.(tfvars(\.json)?|tofu)$/.test(name) && /\.auto\.|\.tofu$/.test(name))
+    ) {
+      fail({
+        path: source.path,
+        message: `${source.path} would be rendered to ${name}, which has a meaning of its own to colonize or the engine.`,
+        fix: 'Rename it.',
+      });
+    }
+    const mode = modeFrom(source.mode);
+    return { name, text: source.text, mode: source.text.startsWith('#!') ? mode | ((mode & 0o444) >> 2) : mode };
+  });
+  const list = header(config, RENDERED_LIST_FILE) + code.files.map(({ name, hash }) => `${hash}  ${name}\n`).join('');
+  return [
+    {
+      name: RENDERED_LIST_FILE,
+      text: list,
+      mode: modeFrom(code.files.reduce((bits, { source }) => bits & source.mode, 0o777)),
+    },
+    ...files,
+  ];
+}
+
 /** Every file that prep writes in a leaf. The file of final values comes last. */
 export function generatedFiles(config: Config, leaf: ComposedLeaf): GeneratedFile[] {
   const { units, valuesMode, backend } = leaf;
@@ -106,6 +142,7 @@ export function generatedFiles(config: Config, leaf: ComposedLeaf): GeneratedFil
         : file(name, quoted(unit), source.mode),
     );
   }
+  files.push(...renderedFiles(config, leaf));
   if (leaf.script) files.push(scriptFile(config, leaf.script, valuesMode));
   // An override file would replace a cloud block. Local workspaces are Terraform's default, and need none.
   const isDefault = backend.at === undefined && backend.settings.size === 0;

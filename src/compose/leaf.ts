@@ -1,6 +1,7 @@
 import { Problems } from '../diagnostics/diagnostic.js';
 import type { DotenvEntry } from '../project/dotenv.js';
 import type { Environment } from '../project/environment-names.js';
+import { SCHEMA_NAMES } from '../project/file-kinds.js';
 import type { Folder } from '../project/folder.js';
 import { envFolders } from '../project/layers.js';
 import { ROOT } from '../project/paths.js';
@@ -11,10 +12,12 @@ import { checkVariableName, lookupIn, override, type Bindings } from './binding.
 import { commandLineBinding, type Vars } from './command-line-values.js';
 import { derivedLines, deriveValues } from './derived.js';
 import { composeProcessEnv } from './process-env.js';
+import type { RenderedFile } from './render/index.js';
 import { fillScript, parseScript } from './script.js';
 import { concealed } from './secrets.js';
-import { chooseTemplates, type Template } from './templates.js';
-import { gatherUnits, variablesOf, type Unit, type Variables } from './terraform.js';
+import { Sources } from './sources.js';
+import type { Template } from './templates.js';
+import { variablesOf, type Unit, type Variables } from './terraform.js';
 import { plainValues } from './values.js';
 
 interface Values {
@@ -26,6 +29,16 @@ interface Values {
   readonly valuesMode: number;
 }
 
+export interface Code {
+  readonly skipped: readonly string[];
+  readonly files: readonly RenderedFile[];
+  readonly usedValues: ReadonlySet<string>;
+  /** The partials, imports and other files that were read or referred to. */
+  readonly usedFiles: ReadonlySet<string>;
+}
+
+const NO_CODE: Code = { skipped: [], files: [], usedValues: new Set(), usedFiles: new Set() };
+
 /** One leaf in one environment, as plain data. Every command reads this same thing. */
 export interface ComposedLeaf extends Values {
   readonly path: string;
@@ -35,10 +48,13 @@ export interface ComposedLeaf extends Values {
   readonly inputs: readonly Input[];
   readonly templates: readonly Template[];
   readonly units: readonly Unit[];
+  /** What its templates that are code did. With `--no-code`, they are only listed as skipped. */
+  readonly code: Code;
   readonly variables: Variables;
   readonly backend: Backend;
   readonly processEnv: readonly DotenvEntry[];
-  readonly script: { readonly text: string; readonly path: string; readonly mode: number } | undefined;
+  readonly script:
+    { readonly text: string; readonly source: string; readonly path: string; readonly mode: number } | undefined;
 }
 
 /** Adds every mistake it finds to `problems`, and then returns nothing. */
@@ -70,20 +86,35 @@ class Composer {
   async compose(): Promise<ComposedLeaf | undefined> {
     const { project, path, environment, problems } = this;
     const folders = envFolders(project, path);
-    const settings = problems.attempt(() => settingsFor(project, path, environment));
+    let settings = problems.attempt(() => settingsFor(project, path, environment));
     const inputs = settings?.inputs.filter(({ name }) => !Object.hasOwn(this.vars, name)) ?? [];
     for (const { name, at } of inputs) problems.attempt(() => checkVariableName(name, at));
-    const templates = chooseTemplates([...folders, project.folder(path)], environment);
-    const units = gatherUnits(project, path, folders, templates, problems);
-    const variables = (this.variables = variablesOf(units));
+    const sources = new Sources(project, path, environment, folders, settings?.flatten ?? false, problems);
+    let units = sources.units();
+    this.variables = variablesOf(units);
 
     const composed = this.values(folders, inputs);
     if (!composed || !settings) return undefined;
     const { values, plain, derived, valuesMode } = composed;
+    let code = NO_CODE;
+    if (sources.code.length > 0) {
+      const context = project.runsCode
+        ? new (await import('./render/index.js')).Context(project, path, environment, values, inputs, valuesMode)
+        : undefined;
+      if (context) await sources.render(context);
+      code = context
+        ? { skipped: [], files: sources.files, usedValues: context.usedValues, usedFiles: context.usedFiles }
+        : { ...NO_CODE, skipped: sources.code };
+      // The output cannot speak for a file that only the engine reads, nor for a template that did not run.
+      settings = { ...settings, watch: [...settings.watch, ...(context?.referred ?? code.skipped)] };
+      units = sources.units();
+      this.variables = variablesOf(units);
+    }
     const script = problems.attempt(() => this.script(values));
     const processEnv = composeProcessEnv(project, folders, environment, values, problems);
     const backend = composeBackend(project, environment, { units, folders, lookup: lookupIn(values) }, problems);
-    return {
+    const { templates } = sources;
+    const leaf = {
       path,
       environment,
       settings,
@@ -94,11 +125,15 @@ class Composer {
       valuesMode,
       templates,
       units,
-      variables,
+      code,
+      variables: this.variables,
       backend,
       processEnv,
       script,
     };
+    const schemas = folders.flatMap((folder) => SCHEMA_NAMES.flatMap((name) => folder.file(name) ?? []));
+    if (schemas.length > 0) (await import('./schema.js')).checkSchemas(project, leaf, schemas, problems);
+    return leaf;
   }
 
   private values(folders: readonly Folder[], inputs: readonly Input[]): Values | undefined {
@@ -133,6 +168,7 @@ class Composer {
     return {
       path,
       text: fillScript(project.parsed(path, parseScript), values, this.problems),
+      source: project.source(path).text,
       mode: project.source(path).mode,
     };
   }

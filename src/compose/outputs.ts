@@ -4,7 +4,10 @@ import type { Input } from '../project/settings.js';
 import type { ComposedLeaf } from './leaf.js';
 import { blocksOf } from './terraform.js';
 
-export function checkInput({ output, at }: Input, upstream: ComposedLeaf): void {
+export function checkInput(
+  { output, at }: Input,
+  upstream: Pick<ComposedLeaf, 'path' | 'environment' | 'units'>,
+): void {
   const names = blocksOf(upstream.units, 'output').primary.map(({ labels }) => labels[0] ?? '');
   if (names.includes(output)) return;
   fail({

@@ -1,4 +1,4 @@
-import { lineOf, placeOf } from '../diagnostics/source.js';
+import { lineOf, placeOf, positionAt } from '../diagnostics/source.js';
 import { SOURCE_PREFIX } from './binding.js';
 import type { GeneratedFile } from './generated-files.js';
 import type { ComposedLeaf } from './leaf.js';
@@ -7,15 +7,14 @@ import type { ComposedLeaf } from './leaf.js';
 export function originOf(leaf: ComposedLeaf, { name, text }: GeneratedFile, line: number): string | undefined {
   const lines = text.split('\n');
   const units = leaf.units.filter(({ file }) => file === name);
-  if (units[0] && name.endsWith('.json')) return `${units[0].source.path}:${line}`;
+  if (units[0] && name.endsWith('.json')) return placeOf(positionAt(units[0].source, line));
   let offset = 0;
   for (const { source } of units) {
     const heading = `# ${SOURCE_PREFIX}${source.path}\n`;
     const start = text.indexOf(heading + source.text, offset) + heading.length;
     offset = start + source.text.length;
     const own = line - text.slice(0, start).split('\n').length + 1;
-    if (own >= 1 && own < source.text.split('\n').length)
-      return source.generatedBy ? `${source.path} (line ${own} of its output)` : `${source.path}:${own}`;
+    if (own >= 1 && own < source.text.split('\n').length) return placeOf(positionAt(source, own));
   }
   if (units.length > 0) return undefined;
 

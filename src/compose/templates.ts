@@ -1,5 +1,6 @@
+import { fail } from '../diagnostics/diagnostic.js';
 import type { Environment } from '../project/environment-names.js';
-import { templateOf } from '../project/file-kinds.js';
+import { templateNaming, templateOf } from '../project/file-kinds.js';
 import type { Folder } from '../project/folder.js';
 import { layersOf } from '../project/layers.js';
 import { childPath } from '../project/paths.js';
@@ -8,37 +9,43 @@ export interface Template {
   /** The Terraform file that it stands for: `creds.tf`. */
   readonly name: string;
   readonly path: string;
+  /** It has to be rendered, which runs code. */
+  readonly isCode: boolean;
   readonly selected: boolean;
   readonly reason: string;
 }
 
+function winnerOf(name: string, folders: readonly Folder[], environment: Environment): string | undefined {
+  const [path, second] = layersOf(folders, environment, templateNaming(name)).at(-1)?.paths ?? [];
+  if (second)
+    fail({
+      path: second,
+      message: `Both ${path} and ${second} stand for ${name}, and neither outranks the other.`,
+      fix: 'Keep one, or rename one.',
+    });
+  return path;
+}
+
 /** Every template in the folders, with the most specific one of each name selected. Folders come weakest first. */
 export function chooseTemplates(folders: readonly Folder[], environment: Environment): Template[] {
-  const found = folders.flatMap((folder) =>
-    folder.fileNames.flatMap((fileName) => {
-      const template = templateOf(fileName);
-      return template ? { ...template, path: childPath(folder.path, fileName) } : [];
-    }),
-  );
+  const templates: Template[] = [];
   const winners = new Map<string, string | undefined>();
-  for (const { name } of found) {
-    if (!winners.has(name))
-      winners.set(
-        name,
-        layersOf(folders, environment, (suffix) => [`${name}.${suffix}`])
-          .at(-1)
-          ?.paths.at(-1),
-      );
+  for (const folder of folders) {
+    for (const fileName of folder.fileNames) {
+      const template = templateOf(fileName);
+      if (!template) continue;
+      const { name, suffix, ending } = template;
+      if (!winners.has(name)) winners.set(name, winnerOf(name, folders, environment));
+      const [path, winner] = [childPath(folder.path, fileName), winners.get(name)];
+      const fits = suffix === undefined || environment.chain.includes(suffix);
+      const reason =
+        path === winner
+          ? `the most specific ${name} for ${environment.name}`
+          : fits
+            ? `${winner} is more specific`
+            : `it is for ${suffix}`;
+      templates.push({ name, path, isCode: ending !== '', selected: path === winner, reason });
+    }
   }
-  return found.map(({ name, suffix, path }) => {
-    const winner = winners.get(name);
-    if (path === winner)
-      return { name, path, selected: true, reason: `the most specific ${name} for ${environment.name}` };
-    return {
-      name,
-      path,
-      selected: false,
-      reason: environment.chain.includes(suffix) ? `${winner} is more specific` : `it is for ${suffix}`,
-    };
-  });
+  return templates;
 }

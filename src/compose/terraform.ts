@@ -1,17 +1,14 @@
-import type { Problems } from '../diagnostics/diagnostic.js';
 import type { Source } from '../diagnostics/source.js';
 import type { Block, Body } from '../hcl/syntax.js';
 import type { Folder } from '../project/folder.js';
 import { BACKEND_FILE, isLegacyName, isOverrideFile } from '../project/generated-names.js';
-import { baseName, childPath } from '../project/paths.js';
+import { childPath } from '../project/paths.js';
 import type { Project } from '../project/project.js';
-import { isGenerated } from './header.js';
-import { parseTerraform, readVariable, type Variable } from './module.js';
-import type { Template } from './templates.js';
+import { readVariable, type Variable } from './module.js';
 
 /** One source of a leaf's Terraform. */
 export interface Unit {
-  readonly role: 'own' | 'inherited' | 'template';
+  readonly role: 'own' | 'inherited' | 'template' | 'flattened';
   /** The file in the leaf through which the engine reads it. */
   readonly file: string;
   readonly source: Source;
@@ -25,44 +22,6 @@ export function terraformFilesIn(project: Project, folder: Folder): string[] {
   return folder.fileNames
     .filter((name) => /\.(tf|tofu)(\.json)?$/.test(name) && !isOurs(name))
     .map((name) => childPath(folder.path, name));
-}
-
-/** Override files and JSON mean something else than their text would in the combined file, so each gets its own. */
-function destination(project: Project, name: string, units: readonly Unit[]): string {
-  if (name.endsWith('.tf') && !isOverrideFile(name)) return project.config.combined_tf_file;
-  const apart = units.filter(({ file }) => file !== project.config.combined_tf_file).length;
-  return `_combined_${String(apart + 1).padStart(2, '0')}_${name}`;
-}
-
-/** What is inherited from the root down, then the selected templates, then the leaf's own files. */
-export function gatherUnits(
-  project: Project,
-  leaf: string,
-  folders: readonly Folder[],
-  templates: readonly Template[],
-  problems: Problems,
-): Unit[] {
-  const units: Unit[] = [];
-  const add = (role: Unit['role'], path: string, name: string): void =>
-    problems.attempt(() => {
-      const source = project.source(path);
-      if (role === 'own' && isGenerated(name, source.text)) return;
-      const file = role === 'own' ? name : destination(project, name, units);
-      units.push({ role, file, source, body: project.parsed(path, parseTerraform) });
-      if (role === 'own' && source.utf16) {
-        problems.warn({
-          path,
-          code: 'encoding',
-          message: `The encoding of ${path} is UTF-16, which the engine cannot read.`,
-          fix: 'Save it as UTF-8.',
-        });
-      }
-    });
-  for (const folder of folders)
-    for (const path of terraformFilesIn(project, folder)) add('inherited', path, baseName(path));
-  for (const { selected, path, name } of templates) if (selected) add('template', path, name);
-  for (const path of terraformFilesIn(project, project.folder(leaf))) add('own', path, baseName(path));
-  return units;
 }
 
 export interface Blocks {

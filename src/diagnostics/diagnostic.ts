@@ -1,4 +1,4 @@
-import type { Position } from './source.js';
+import { original, type Position } from './source.js';
 
 /** A problem as data. `report/` draws it. */
 export interface Diagnostic {
@@ -40,7 +40,8 @@ export class Problems {
   errorCount = 0;
 
   /** Returns whether it is new. */
-  add(diagnostic: Diagnostic): boolean {
+  add(given: Diagnostic): boolean {
+    const diagnostic = given.at?.source.origins ? { ...given, at: original(given.at) } : given;
     if (diagnostic.severity === 'error') this.errorCount++;
     const { at, path, message } = diagnostic;
     const key = `${at?.source.path ?? path}:${at?.offset}:${message}`;

@@ -7,8 +7,8 @@ export interface Source {
   readonly mode: number;
   /** Colonize reads UTF-16, but the engine does not. */
   readonly utf16?: boolean;
-  /** The text is what this kind of template made, so its lines are not those of the file. */
-  readonly generatedBy?: 'eta' | 'ts';
+  /** For what a template made: the place in the template that each line came from. */
+  readonly origins?: readonly Position[];
   /** Worked out on first use. */
   lineStarts?: number[] | undefined;
 }
@@ -60,7 +60,13 @@ export function positionAt(source: Source, line: number, column = 1): Position {
   return { source, offset: Math.min(start + column - 1, source.text.length) };
 }
 
+/** A place in what a template made, as a place in the template. */
+export function original(at: Position): Position {
+  return at.source.origins?.[lineOf(at) - 1] ?? at;
+}
+
 /** `path:line`, the short form used in comments and messages. */
-export function placeOf(at: Position): string {
+export function placeOf(given: Position): string {
+  const at = original(given);
   return `${at.source.path}:${lineOf(at)}`;
 }

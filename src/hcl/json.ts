@@ -95,3 +95,13 @@ export function printJson(data: unknown, indent: string | null = ''): string {
   if (inner === null || parts.length === 0) return `${opener}${parts.join(',')}${closer}`;
   return `${opener}\n${inner}${parts.join(`,\n${inner}`)}\n${indent}${closer}`;
 }
+
+/** Data in which every `Value` is marked as `Exact`. */
+export function withExactValues(data: unknown): unknown {
+  if (typeof data !== 'object' || data === null) return data;
+  if (Array.isArray(data)) return data.map(withExactValues);
+  const { kind } = data as { kind?: unknown };
+  if (['string', 'number', 'bool', 'null', 'list', 'map', 'expression'].some((name) => name === kind))
+    return new Exact(data as Value);
+  return Object.fromEntries(Object.entries(data).map(([key, part]) => [key, withExactValues(part)]));
+}

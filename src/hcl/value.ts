@@ -111,3 +111,17 @@ export function toPlain(value: Value, large: (digits: string) => number | bigint
       return value.value;
   }
 }
+
+/** The reverse of `toPlain`. `other` gets whatever is no Terraform value. */
+export function fromPlain(plain: unknown, other: (what: unknown) => never): Value {
+  if (plain === null) return NULL;
+  if (typeof plain === 'string') return stringValue(plain);
+  if (typeof plain === 'boolean') return { kind: 'bool', value: plain };
+  if (typeof plain === 'bigint' || Number.isFinite(plain)) return { kind: 'number', digits: String(plain) };
+  if (Array.isArray(plain)) return { kind: 'list', items: plain.map((item) => fromPlain(item, other)) };
+  if (Object.prototype.toString.call(plain) !== '[object Object]') return other(plain);
+  return {
+    kind: 'map',
+    entries: new Map(Object.entries(plain as object).map(([key, part]) => [key, fromPlain(part, other)])),
+  };
+}

@@ -14,6 +14,7 @@ import { leavesOf, walkTree } from '../project/tree.js';
 import { matcherFor } from '../run/selection.js';
 import { readIfPresent } from '../workdir/disk.js';
 import { isComposedFrom, isLitter } from '../workdir/leaf-files.js';
+import { renderedIn } from '../workdir/rendered-list.js';
 import { Git } from './git.js';
 import { projectBefore } from './past.js';
 
@@ -69,7 +70,11 @@ export class Changes {
 
   private isGenerated(path: string): boolean {
     try {
-      return isGenerated(baseName(path), readIfPresent(onDisk(this.project.root, path)) ?? '');
+      const { root } = this.project;
+      return (
+        renderedIn(onDisk(root, parentPath(path))).has(baseName(path)) ||
+        isGenerated(baseName(path), readIfPresent(onDisk(root, path)) ?? '')
+      );
     } catch {
       return false;
     }
@@ -125,7 +130,7 @@ export class Changes {
   }
 
   /** Whether anything that the leaf is composed from may differ. Most leaves are spared a second composing. */
-  private mayDiffer({ path, units }: ComposedLeaf): boolean {
+  private mayDiffer({ path, units, code }: ComposedLeaf): boolean {
     const { project, touched } = this;
     const folders = levelsOf(path).flatMap((level) => [
       childPath(level, project.config.environments_dir.replace(/^\.\/|\/$/g, '')),

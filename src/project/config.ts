@@ -42,6 +42,26 @@ const engine = v.object({
   version: v.optional(described('A constraint as in required_version, such as "~> 1.9".', someText)),
 });
 
+export const WARNINGS = [
+  'unreached-folder',
+  'unused-value',
+  'unread-file',
+  'suspicious-suffix',
+  'default-hides-environment',
+  'competing-auto-tfvars',
+  'tracked-by-git',
+  'unknown-key',
+  'encoding',
+] as const;
+
+const check = v.object({
+  disable: v.nullish(described('Warnings to turn off.', v.array(v.picklist(WARNINGS))), []),
+  external: v.nullish(
+    described('Variables that get their value from outside, such as a TF_VAR_ secret in CI.', v.array(someText)),
+    [],
+  ),
+});
+
 export const configSchema = v.object({
   version: v.optional(described('The version of this format.', v.picklist([1]))),
   ...LAYOUT_KEYS,
@@ -55,6 +75,7 @@ export const configSchema = v.object({
     [],
   ),
   workspaces: v.optional(described('Keep each environment in a workspace of its name.', v.boolean()), false),
+  check: v.nullish(described('What check reports.', check), {}),
   engine: v.nullish(described('The engine to run.', engine), {}),
   jobs: v.optional(described('How many leaves may run at once. The default is twice the cores.', wholeNumber)),
 });

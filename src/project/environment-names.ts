@@ -73,6 +73,11 @@ export function environmentNamed(config: Config, name: string): Environment {
   return { name, chain: [config.base_environment_ext, ...lineage(config, name).reverse()] };
 }
 
+/** What every environment starts from, for a command that was given none. */
+export function baseEnvironment({ base_environment_ext: name }: Config): Environment {
+  return { name, chain: [name] };
+}
+
 export function checkDeclarations(config: Config, document: Value, problems: Problems): void {
   const inLoop = new Set<string>();
   for (const key of Object.keys(config.environments)) {

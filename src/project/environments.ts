@@ -79,7 +79,8 @@ export function environmentNames(project: Project, near: readonly string[] = [])
   });
 }
 
-function whyUnknown(project: Project, name: string, near: readonly string[]): string | undefined {
+/** Nothing for an environment that is known, and otherwise what to do about it. */
+export function whyUnknown(project: Project, name: string, near: readonly string[]): string | undefined {
   if (declarationKey(project.config, name) !== undefined || namedByFiles(project, near.flatMap(levelsOf)).has(name))
     return undefined;
   const levels = allLevels(project, near);

@@ -27,7 +27,13 @@ export function envFileNamings(config: Config): Naming[] {
 
 /** The environment that a file in an environments folder is named after. */
 export function environmentOfFile(config: Config, fileName: string): string | undefined {
-  if (fileName === config.derived_file || isTerraformFile(fileName) || templateOf(fileName)) return undefined;
+  if (
+    fileName === config.derived_file ||
+    fileName.endsWith('.eta') ||
+    isTerraformFile(fileName) ||
+    templateOf(fileName)
+  )
+    return undefined;
   for (const shape of envFileNamings(config).flatMap((naming) => naming('/', false))) {
     const [start = '', end = ''] = shape.split('/');
     const fits = fileName.startsWith(start) && fileName.endsWith(end) && fileName.length > start.length + end.length;
@@ -43,14 +49,33 @@ export function isTerraformFile(name: string): boolean {
 export interface TemplateName {
   /** The Terraform file that it stands for: `creds.tf`. */
   readonly name: string;
-  /** The environment that selects it, or the base. */
-  readonly suffix: string;
+  /** The environment that selects it. A template that is code may have none, and then counts as the base's. */
+  readonly suffix: string | undefined;
+  readonly ending: '' | '.eta' | '.ts';
 }
 
-/** Splits `creds.tf.prod`. */
+/** Splits `creds.tf.prod` and `creds.tf.prod.eta`. An `.eta` file whose name starts with `_` is a partial. */
 export function templateOf(fileName: string): TemplateName | undefined {
-  const match = isTerraformFile(fileName) ? null : /^(.+?\.tf(?:\.json)?)\.(.+)$/.exec(fileName);
-  return match ? { name: match[1]!, suffix: match[2]! } : undefined;
+  if (!fileName.includes('.tf.') || isTerraformFile(fileName)) return undefined;
+  const ending = fileName.endsWith('.eta') ? '.eta' : fileName.endsWith('.ts') ? '.ts' : '';
+  const match = /^(.+?\.tf(?:\.json)?)(?:\.(.+))?$/.exec(fileName.slice(0, fileName.length - ending.length));
+  return match && !(ending === '.eta' && fileName.startsWith('_'))
+    ? { name: match[1]!, suffix: match[2], ending }
+    : undefined;
+}
+
+export function templateNaming(name: string): Naming {
+  return (suffix, isBase) => [
+    `${name}.${suffix}`,
+    `${name}.${suffix}.eta`,
+    `${name}.${suffix}.ts`,
+    ...(isBase ? [`${name}.eta`, `${name}.ts`] : []),
+  ];
+}
+
+/** Such as `user_data.sh.eta`. */
+export function isRenderedFile(fileName: string): boolean {
+  return fileName.endsWith('.eta') && !fileName.startsWith('_') && !templateOf(fileName);
 }
 
 /** Endings that editors, merge tools and people give to a file that is set aside. */

@@ -8,11 +8,19 @@ export const BACKEND_FILE = '_combined_backend_override.tf';
 export const LAST_BACKEND_FILE = 'zz_combined_backend_override.tf';
 export const INPUT_VALUES_FILE = '_combined_inputs.auto.tfvars';
 export const INPUT_OVERRIDE_FILE = '_combined_inputs_override.tf';
+export const RENDERED_LIST_FILE = '_combined_rendered.txt';
 export const LATEST_PLAN_FILE = 'terraform.tfplan';
 export const DEPENDENCY_LOCK_FILE = '.terraform.lock.hcl';
 export const LOCK_FILE = '.colonize.lock';
 
-const FIXED_NAMES = [AUTO_VALUES_FILE, BACKEND_FILE, LAST_BACKEND_FILE, INPUT_VALUES_FILE, INPUT_OVERRIDE_FILE];
+const FIXED_NAMES = [
+  AUTO_VALUES_FILE,
+  BACKEND_FILE,
+  LAST_BACKEND_FILE,
+  INPUT_VALUES_FILE,
+  INPUT_OVERRIDE_FILE,
+  RENDERED_LIST_FILE,
+];
 const TERRAFORM_KEYS = ['combined_vars_file', 'combined_derived_vars_file', 'combined_tf_file'] as const;
 const GENERATED_KEYS = [
   ...TERRAFORM_KEYS,

@@ -16,6 +16,7 @@ export class Project {
   readonly warnings: readonly Diagnostic[];
   readonly loaded: LoadedConfig;
   private readonly memos: Memos = new Map();
+  private readonly sound = new Set<string>();
   private focus: { readonly prefix: string; readonly memos: Memos } | undefined;
 
   constructor(
@@ -90,7 +91,22 @@ export class Project {
   }
 
   parsed<T>(path: string, parse: (source: Source) => T): T {
-    return this.memo(parse, path, () => parse(this.source(path)));
+    return this.memo(parse, path, () => {
+      const result = parse(this.source(path));
+      if (!this.focus) this.sound.add(path);
+      return result;
+    });
+  }
+
+  /** Whether some parser has read the file without finding a mistake. */
+  wasParsed(path: string): boolean {
+    return this.sound.has(path);
+  }
+
+  sourcesRead(): Source[] {
+    return [...(this.memos.get(decode)?.values() ?? [])].filter(
+      (result) => !(result instanceof ColonizeError),
+    ) as Source[];
   }
 
   /** Where a folder really is. Two paths that links lead to one folder get the same answer. */

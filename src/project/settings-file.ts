@@ -49,6 +49,7 @@ export const settingsSchema = v.object({
   shared_state: v.optional(described('Allow the same state location as another leaf or environment.', v.boolean())),
   depends_on: texts('Leaves and branches that run first: relative paths, or from the root with /.'),
   parallel: v.optional(described('On a branch: drop the order among its own entries.', v.boolean())),
+  flatten: v.optional(described("Combine the Terraform in a leaf's sub-folders with its own.", v.boolean())),
   inputs: v.nullish(
     described('Variables that are set from the outputs of other leaves.', v.record(v.string(), input)),
     {},

@@ -32,6 +32,7 @@ export interface Settings {
   readonly hooks: readonly Hook[];
   readonly retries: SettingsFile['data']['retries'];
   readonly sharedState: boolean;
+  readonly flatten: boolean;
   readonly dependsOn: readonly Dependency[];
   readonly inputs: readonly Input[];
   readonly tags: readonly string[];
@@ -43,6 +44,7 @@ const EMPTY: Settings = {
   hooks: [],
   retries: undefined,
   sharedState: false,
+  flatten: false,
   dependsOn: [],
   inputs: [],
   tags: [],
@@ -81,6 +83,7 @@ function withFile(
     hooks: [...settings.hooks, ...hooks],
     retries: data.retries ?? settings.retries,
     sharedState: data.shared_state ?? settings.sharedState,
+    flatten: data.flatten ?? settings.flatten,
     dependsOn: [
       ...settings.dependsOn,
       ...data.depends_on.map((path, index) => ({ path: resolvePath(level, path), at: at('depends_on', index) })),

@@ -2,7 +2,7 @@ import { isAbsolute } from 'node:path';
 import { fail, type Problems } from '../diagnostics/diagnostic.js';
 import { placeOf, type Position } from '../diagnostics/source.js';
 import { inWords } from '../diagnostics/suggest.js';
-import type { Environment } from './environment-names.js';
+import { baseEnvironment, type Environment } from './environment-names.js';
 import { isTerraformFile, templateOf } from './file-kinds.js';
 import { configuredNames, BACKEND_FILE } from './generated-names.js';
 import {
@@ -15,6 +15,7 @@ import {
 } from './order-file.js';
 import { childPath, describeFolder, isWithin, levelsOf, parentPath, ROOT } from './paths.js';
 import type { Project } from './project.js';
+import { settingsFor } from './settings.js';
 
 export interface TreeNode {
   readonly path: string;
@@ -52,7 +53,7 @@ export function walkTree(
     const real = project.realPath(path);
     listed.set(real, at);
     if (!isBranch(project, path)) {
-      refuseBareParent(project, path, at);
+      refuseBareParent(project, path, environment ?? baseEnvironment(project.config), at);
       return { path, at };
     }
     const files = environment ? [orderFileFor(project, path, environment) ?? []].flat() : orderFilesOf(project, path);
@@ -137,8 +138,8 @@ function leadsToTerraform(project: Project, path: string, depth: number): boolea
 }
 
 /** A folder with nothing but sub-folders of Terraform is a branch that lacks its order file. */
-function refuseBareParent(project: Project, path: string, at?: Position): void {
-  if (holdsTerraform(project, path)) return;
+function refuseBareParent(project: Project, path: string, environment: Environment, at?: Position): void {
+  if (holdsTerraform(project, path) || settingsFor(project, path, environment).flatten) return;
   // A leaf that inherits all its Terraform may still keep modules of its own.
   const candidates = subFolders(project, path).filter((child) => path === ROOT || child !== childPath(path, 'modules'));
   const inside = candidates.filter((child) => leadsToTerraform(project, child, 3));
@@ -148,6 +149,6 @@ function refuseBareParent(project: Project, path: string, at?: Position): void {
     at,
     path,
     message: `There is no Terraform in ${describeFolder(path)} itself, only in sub-folders (${inWords(inside)}), and no ${project.config.branch_order_file}.`,
-    fix: `Create ${file} and list the sub-folders in it, one a line. If it is a leaf, give it a main.tf.`,
+    fix: `Create ${file} and list the sub-folders in it, one a line. If it is a leaf, give it a main.tf, or set flatten: true in its settings.`,
   });
 }

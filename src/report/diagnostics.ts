@@ -1,7 +1,8 @@
 import { MASK } from '../compose/secrets.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { columnOf, lineOf, lineTextOf, type Position } from '../diagnostics/source.js';
-import { printable, type Style } from './style.js';
+import { printable } from '../diagnostics/text.js';
+import type { Style } from './style.js';
 
 const EXCERPT_WIDTH = 140;
 const NAME_PART = /^\s*(export )?"?[\w.-]{1,60}"?\s*[=:] ?(?=.*[^=])/;

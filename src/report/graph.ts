@@ -1,6 +1,7 @@
+import { oneLine } from '../diagnostics/text.js';
 import { levelsOf, parentPath, ROOT } from '../project/paths.js';
 import type { Edge } from '../run/graph.js';
-import { oneLine, type Style } from './style.js';
+import type { Style } from './style.js';
 
 /** For each leaf in run order, the leaves that it comes after. */
 export type Edges = ReadonlyMap<string, readonly Edge[]>;

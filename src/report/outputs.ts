@@ -1,9 +1,10 @@
 import { MASK } from '../compose/secrets.js';
+import { oneLine, printable } from '../diagnostics/text.js';
 import type { Output, Outputs } from '../engine/json.js';
 import { Exact } from '../hcl/json.js';
 import { printValue } from '../hcl/print.js';
 import { asText } from '../hcl/value.js';
-import { oneLine, printable, type Style } from './style.js';
+import type { Style } from './style.js';
 
 type ByLeaf = ReadonlyMap<string, Outputs>;
 

@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
+import { oneLine } from '../diagnostics/text.js';
 import type { Stream } from '../engine/process.js';
 import type { Outcome, RunEvent } from '../run/events.js';
 import { renderDiagnostic } from './diagnostics.js';
 import { colouredStatus, countsText } from './run.js';
-import { oneLine, type Style } from './style.js';
+import type { Style } from './style.js';
 import { duration } from './table.js';
 
 export interface Screen {

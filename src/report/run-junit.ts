@@ -1,5 +1,5 @@
 import type { Outcome, RunResult } from '../run/events.js';
-import { escapeXml } from './markup.js';
+import { escapeXml } from '../diagnostics/markup.js';
 import { countsText } from './run.js';
 
 export function renderRunJunit({ command, environment, leaves }: RunResult): string {

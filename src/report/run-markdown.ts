@@ -1,6 +1,6 @@
 import { counted } from '../diagnostics/suggest.js';
 import type { Outcome, RunResult } from '../run/events.js';
-import { escapeMarkdown, escapeXml, fenced, markdownTable } from './markup.js';
+import { escapeMarkdown, escapeXml, fenced, markdownTable } from '../diagnostics/markup.js';
 import { countsText, tally } from './run.js';
 
 /** A GitHub comment holds 65,536 characters. This is in bytes, and leaves room for a line of the user's own. */

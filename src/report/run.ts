@@ -1,11 +1,12 @@
 import { shellWord } from '../compose/script.js';
 import { counted } from '../diagnostics/suggest.js';
+import { oneLine } from '../diagnostics/text.js';
 import { unexplained } from '../engine/json.js';
 import type { Approval } from '../run/approval.js';
 import type { DryLeaf } from '../run/dry-run.js';
 import type { Outcome, RunResult } from '../run/events.js';
 import { NO_CHANGES, type Counts, type ResourceAction } from '../workdir/counts.js';
-import { oneLine, type Style } from './style.js';
+import type { Style } from './style.js';
 import { columns, duration } from './table.js';
 
 export const SIGNS: Record<ResourceAction['action'], string> = {

@@ -1,5 +1,5 @@
 import { fail, Problems, type Diagnostic } from '../diagnostics/diagnostic.js';
-import { environmentNamed, type Environment } from '../project/environment-names.js';
+import { baseEnvironment, type Environment } from '../project/environment-names.js';
 import { baseName, isWithin, ROOT } from '../project/paths.js';
 import type { Project } from '../project/project.js';
 import { topOf, treeAt } from '../project/scope.js';
@@ -9,13 +9,6 @@ import { endOf, Graph, startOf, type Edge } from './graph.js';
 
 const firstNode = ({ path, entries }: TreeNode): string => (entries ? startOf(path) : path);
 const lastNode = ({ path, entries }: TreeNode): string => (entries ? endOf(path) : path);
-
-/** With no environment, settings are those that every environment starts from. */
-export function orBase({ config }: Project, environment: Environment | undefined): Environment {
-  return (
-    environment ?? { ...environmentNamed(config, config.base_environment_ext), chain: [config.base_environment_ext] }
-  );
-}
 
 class Builder {
   readonly edges = new Map<string, Edge[]>();
@@ -28,7 +21,7 @@ class Builder {
     private readonly project: Project,
     private readonly environment: Environment | undefined,
   ) {
-    this.settingsOf = orBase(project, environment);
+    this.settingsOf = environment ?? baseEnvironment(project.config);
     if (isBranch(project, ROOT)) this.addTree(ROOT);
     this.listed = new Set(this.edges.keys());
   }

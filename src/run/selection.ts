@@ -1,12 +1,12 @@
 import { fail, Problems } from '../diagnostics/diagnostic.js';
 import { didYouMean, inWords } from '../diagnostics/suggest.js';
-import type { Environment } from '../project/environment-names.js';
+import { baseEnvironment, type Environment } from '../project/environment-names.js';
 import { baseName, leavesProject, levelsOf, parentPath, ROOT } from '../project/paths.js';
 import type { Project } from '../project/project.js';
 import { treeAt } from '../project/scope.js';
 import { settingsFor } from '../project/settings.js';
 import { leavesOf } from '../project/tree.js';
-import { buildGraph, orBase } from './graph-builder.js';
+import { buildGraph } from './graph-builder.js';
 import type { Graph } from './graph.js';
 
 /** Paths and globs are from the root. */
@@ -79,7 +79,8 @@ export async function select(
 
   let built: Graph | undefined;
   const graph = (): Graph => (built ??= buildGraph(project, environment, [...named]));
-  const tagsOf = (leaf: string): readonly string[] => settingsFor(project, leaf, orBase(project, environment)).tags;
+  const tagsOf = (leaf: string): readonly string[] =>
+    settingsFor(project, leaf, environment ?? baseEnvironment(project.config)).tags;
   let leaves = [...named];
   for (const tag of tags) {
     if (leaves.some((leaf) => tagsOf(leaf).includes(tag))) continue;

@@ -86,7 +86,8 @@ export class Session {
 
   /** Tells the user of a problem, and of a warning only once. */
   tell(diagnostic: Diagnostic, path?: string): void {
-    if (diagnostic.severity === 'warning' && !this.told.add(diagnostic)) return;
+    const isOff = this.request.project.config.check.disable.some((name) => name === diagnostic.code);
+    if (diagnostic.severity === 'warning' && (isOff || !this.told.add(diagnostic))) return;
     this.request.listener({
       kind: 'problem',
       path,

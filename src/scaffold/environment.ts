@@ -31,7 +31,7 @@ function counterparts(folder: Folder, namings: readonly Naming[], from: string, 
   );
   const templates = folder.fileNames.flatMap((fileName): [string, string][] => {
     const template = templateOf(fileName);
-    return template?.suffix === from ? [[fileName, `${template.name}.${to}`]] : [];
+    return template?.suffix === from ? [[fileName, `${template.name}.${to}${template.ending}`]] : [];
   });
   return [...byNaming.filter(([name]) => folder.find(name)), ...templates];
 }

@@ -15,9 +15,9 @@ import {
 import type { Project } from '../project/project.js';
 import { topOf } from '../project/scope.js';
 import { holdsTerraform, isBranch, leavesOf, refuseEnvFolder, walkTree } from '../project/tree.js';
+import { blueprintEdits, ownBlueprint } from './blueprints.js';
 import { append, applyEdits, exists, type Edit, type Edited } from './edits.js';
 import { envPath, valuesFile } from './environment.js';
-import { shippedText } from './shipped.js';
 
 /** Where `name` lies below `folder`. Its characters are those that are plain text in an order file and in HCL. */
 export function newPath(project: Project, folder: string, name: string): string {
@@ -60,11 +60,7 @@ class Growth {
     this.claim(path);
     if (this.listed.has(path))
       fail({ message: `${path} cannot be both a leaf and a branch.`, fix: 'Choose another name.' });
-    this.edits.push({
-      kind: 'create',
-      path: childPath(path, 'main.tf'),
-      content: shippedText('leaf/main.tf', { path }),
-    });
+    this.edits.push(...blueprintEdits(this.project.root, 'leaf', path, this.environments));
   }
 
   branch(path: string): void {
@@ -84,13 +80,22 @@ class Growth {
     const { project } = this;
     this.listed.set(path, []);
     if (exists(project.root, path)) return;
+    const { environments } = this;
+    if (ownBlueprint(project.root, 'branch'))
+      this.edits.push(...blueprintEdits(project.root, 'branch', path, environments));
+    else
+      this.edits.push(
+        { kind: 'folder', path: envPath(project.config, path) },
+        ...environments.map((name) => valuesFile(project.config, path, name)),
+      );
+  }
+
+  /** Those that the root has a file for, or declares. */
+  private get environments(): string[] {
+    const { project } = this;
     const ofRoot = new Set(project.envFolder(ROOT)?.fileNames.map((name) => environmentOfFile(project.config, name)));
-    const environments = environmentNames(project).filter(
+    return environmentNames(project).filter(
       (name) => ofRoot.has(name) || Object.hasOwn(project.config.environments, name),
-    );
-    this.edits.push(
-      { kind: 'folder', path: envPath(project.config, path) },
-      ...environments.map((name) => valuesFile(project.config, path, name)),
     );
   }
 
@@ -132,7 +137,8 @@ class Growth {
         ? project.parsed(file, parseOrderFile).map(({ path }) => path)
         : undefined;
       const lines = entries.flatMap((path) => (known?.includes(path) ? [] : `${baseName(path)}\n`)).join('');
-      if (!known) this.edits.push({ kind: 'create', path: file, content: lines });
+      if (this.edits.some((edit) => edit.path === file)) this.edits.push(append(file, lines));
+      else if (!known) this.edits.push({ kind: 'create', path: file, content: lines });
       else if (lines !== '') this.edits.push(append(file, lines));
       for (const path of orderFilesOf(project, branch).filter((other) => other !== file)) {
         this.problems.warn({

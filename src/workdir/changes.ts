@@ -30,10 +30,19 @@ function hasMode(path: string, wanted: number): boolean {
   return (actual & ~wanted) === 0 && (wanted & 0o700 & ~actual) === 0;
 }
 
-function refuseObstacles(leaf: string, wanted: readonly GeneratedFile[], { entries, generated }: Survey): void {
+function refuseObstacles(
+  leaf: string,
+  wanted: readonly GeneratedFile[],
+  { entries, generated, rendered }: Survey,
+): void {
   const problems = new Problems();
   for (const { name } of entries) {
-    if (generated.has(name) || !wanted.some((file) => file.name.toLowerCase() === name.toLowerCase())) continue;
+    if (
+      generated.has(name) ||
+      rendered?.has(name) ||
+      !wanted.some((file) => file.name.toLowerCase() === name.toLowerCase())
+    )
+      continue;
     const path = childPath(leaf, name);
     problems.error({
       path,

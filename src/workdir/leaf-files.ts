@@ -7,6 +7,7 @@ import { baseName, childPath, onDisk, parentPath, resolvePath } from '../project
 import { digestFile } from './digest.js';
 import { readIfPresent } from './disk.js';
 import { readRecord, RECORDS_FOLDER, writeRecord } from './records.js';
+import { renderedIn } from './rendered-list.js';
 import { DATA_FOLDER, isStateName } from './state-files.js';
 import type { Site } from './survey.js';
 
@@ -25,7 +26,7 @@ export function isLitter(config: Config, name: string): boolean {
 /** Whether composing the leaf reads this file, so that what is composed speaks for it. */
 export function isComposedFrom(config: Config, leaf: string, path: string): boolean {
   const [folder, name] = [parentPath(path), baseName(path)];
-  if (folder === leaf) return isTerraformFile(name) || templateOf(name) !== undefined;
+  if (folder === leaf) return isTerraformFile(name) || templateOf(name) !== undefined || name.endsWith('.eta');
   return folder === resolvePath(leaf, config.environments_dir) && isComposedFile(config, name);
 }
 
@@ -53,7 +54,9 @@ export function digestsUnder(
     if (stats?.isDirectory()) {
       if (seen.has(realpathSync(disk))) return;
       seen.add(realpathSync(disk));
-      for (const name of readdirSync(disk).sort()) if (!isLitter(config, name)) add(childPath(path, name));
+      const rendered = renderedIn(disk);
+      for (const name of readdirSync(disk).sort())
+        if (!isLitter(config, name) && !rendered.has(name)) add(childPath(path, name));
     } else if (
       stats?.isFile() &&
       wanted(path) &&

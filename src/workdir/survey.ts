@@ -3,9 +3,10 @@ import { sep } from 'node:path';
 import type { GeneratedFile } from '../compose/generated-files.js';
 import { factIn, isGenerated } from '../compose/header.js';
 import type { Config } from '../project/config.js';
-import { AUTO_VALUES_FILE, configuredNames, isLegacyName } from '../project/generated-names.js';
+import { AUTO_VALUES_FILE, configuredNames, isLegacyName, RENDERED_LIST_FILE } from '../project/generated-names.js';
 import { onDisk } from '../project/paths.js';
 import { readIfPresent } from './disk.js';
+import { hasHash, renderedIn } from './rendered-list.js';
 import { isStateName } from './state-files.js';
 
 /** All that writing in a leaf needs to know of its project. */
@@ -18,6 +19,8 @@ export interface Survey {
   readonly entries: readonly Dirent[];
   /** The text of each file in the leaf that colonize, or the Go tool, wrote. */
   readonly generated: ReadonlyMap<string, string>;
+  /** Listed as rendered, though perhaps changed since. Such a file may be rendered again, but is not removed. */
+  readonly rendered: ReadonlyMap<string, string> | undefined;
 }
 
 export function surveyLeaf({ root, config }: Site, leaf: string): Survey {
@@ -32,7 +35,16 @@ export function surveyLeaf({ root, config }: Site, leaf: string): Survey {
     const text = candidate && entry.isFile() && !isStateName(name) ? readIfPresent(folder + sep + name) : undefined;
     if (text !== undefined && (isLegacyName(config, name) || isGenerated(name, text))) generated.set(name, text);
   }
-  return { entries, generated };
+  const list = generated.get(RENDERED_LIST_FILE);
+  if (list === undefined) return { entries, generated, rendered: undefined };
+  const rendered = renderedIn(folder, list);
+  for (const entry of entries) {
+    const file = folder + sep + entry.name;
+    if (entry.isFile() && hasHash(file, rendered.get(entry.name))) generated.set(entry.name, readIfPresent(file)!);
+  }
+  // The list goes last, so that it outlasts what it lists.
+  generated.delete(RENDERED_LIST_FILE);
+  return { entries, generated: generated.set(RENDERED_LIST_FILE, list), rendered };
 }
 
 /** The generated files as they stand, so that they can be put back. */

@@ -48,4 +48,29 @@ export function generateCommand(program: Command, invocation: Invocation): void 
       const { generateEnvironment } = await import('../../scaffold/environment.js');
       show(generateEnvironment(invocation.project, invocation.here, name, from, invocation.problems));
     });
+
+  kind('module <path>', 'add a module, with a README, an example and a test', 'module modules/bucket').action(
+    async (path: string) => {
+      const { generateModule } = await import('../../scaffold/module.js');
+      show(generateModule(invocation.allowNoProject().project, invocation.here, path));
+    },
+  );
+
+  kind('variables [path]', 'declare each var.x that is used but not declared', 'variables modules/bucket').action(
+    async (path = '.') => {
+      const { generateVariables } = await import('../../scaffold/module.js');
+      const edited = await generateVariables(invocation.allowNoProject().project, invocation.pathOf(path as string));
+      invocation.result(
+        edited,
+        () => renderEdits(edited) + edited.variables.map((name) => `  variable "${name}"\n`).join(''),
+      );
+    },
+  );
+
+  kind('docs [path]', "keep the tables of inputs and outputs in a module's README", 'docs modules/bucket').action(
+    async (path = '.') => {
+      const { generateDocs } = await import('../../scaffold/module.js');
+      show(await generateDocs(invocation.allowNoProject().project, invocation.pathOf(path as string)));
+    },
+  );
 }

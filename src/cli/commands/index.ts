@@ -3,9 +3,13 @@ import type { Invocation } from '../invocation.js';
 import { adoptCommand } from './adopt.js';
 import { applyCommand } from './apply.js';
 import { bootstrapCommand } from './bootstrap.js';
+import { checkCommand } from './check.js';
 import { cleanCommand } from './clean.js';
+import { completionCommand } from './completion.js';
 import { destroyCommand } from './destroy.js';
+import { diffCommand } from './diff.js';
 import { driftCommand } from './drift.js';
+import { explainCommand } from './explain.js';
 import { generateCommand } from './generate.js';
 import { graphCommand } from './graph.js';
 import { initCommand } from './init.js';
@@ -26,6 +30,9 @@ export const COMMANDS: Record<string, (program: Command, invocation: Invocation)
   plan: planCommand,
   apply: applyCommand,
   destroy: destroyCommand,
+  explain: explainCommand,
+  diff: diffCommand,
+  check: checkCommand,
   list: listCommand,
   graph: graphCommand,
   validate: validateCommand,
@@ -37,5 +44,6 @@ export const COMMANDS: Record<string, (program: Command, invocation: Invocation)
   adopt: adoptCommand,
   bootstrap: bootstrapCommand,
   clean: cleanCommand,
+  completion: completionCommand,
   version: versionCommand,
 };

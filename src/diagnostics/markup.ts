@@ -1,4 +1,4 @@
-import { oneLine, printable } from './style.js';
+import { oneLine, printable } from './text.js';
 
 export function escapeXml(text: string): string {
   return printable(text).replace(/[&<>"'\ufffe\uffff]/g, (char) =>

@@ -1,0 +1,1 @@
+# Terraform that is made by templates. Every key is at its default.

@@ -1,0 +1,4 @@
+queues:
+  - name: orders
+    retention: 14
+  - name: emails

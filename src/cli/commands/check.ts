@@ -1,0 +1,49 @@
+import { posix } from 'node:path';
+import type { Command } from 'commander';
+import { fromDisk } from '../../project/paths.js';
+import type { Invocation } from '../invocation.js';
+import { define, formatOption } from '../options.js';
+import { isNarrowed, scopeOf, selectedInAny, type SelectionOptions } from '../selecting.js';
+import { VERSION } from './version.js';
+
+interface Options extends SelectionOptions {
+  readonly strict?: boolean;
+  readonly format: string;
+}
+
+export function checkCommand(program: Command, invocation: Invocation): void {
+  define(program, {
+    name: 'check [paths...]',
+    description: 'find mistakes in every leaf and environment, with no engine',
+    examples: ['check', 'check --strict', 'check -e prod app', 'check --no-code --format github'],
+    options: ['selection', 'shard', 'secrets', 'noCode', 'json'],
+  })
+    .option('--strict', 'treat warnings as errors')
+    .addOption(formatOption('text', 'json', 'github', 'sarif'))
+    .action(async (paths: string[], options: Options) => {
+      const [{ check }, { Git }, report] = await Promise.all([
+        import('../../inspect/check/index.js'),
+        import('../../inspect/git.js'),
+        import('../../report/check.js'),
+      ]);
+      const { near } = scopeOf(invocation, paths, options);
+      const environment = invocation.environmentName === undefined ? undefined : invocation.environment(near);
+      const leaves = isNarrowed(paths, options) ? (await selectedInAny(invocation, paths, options)).leaves : undefined;
+      const { project } = invocation;
+      const checked = await check(project, { near, leaves, environment }, options.strict ?? false);
+      invocation.takeOver(project.warnings);
+      process.exitCode = checked.diagnostics.some(({ severity }) => severity === 'error') ? 1 : 0;
+      const prefix = (): string => fromDisk(Git.at(project.root)?.top ?? project.root, project.root);
+      const inRepository = (base: string) => (path: string) => posix.join(base, path);
+      if (options.format === 'sarif')
+        return invocation.document(report.sarifData(checked, inRepository(prefix()), VERSION));
+      if (options.format === 'text' && !invocation.json)
+        for (const diagnostic of checked.diagnostics) invocation.show(diagnostic);
+      invocation.result(
+        report.checkData(checked),
+        () =>
+          (options.format === 'github' ? report.renderAnnotations(checked, inRepository(prefix())) : '') +
+          report.renderCheckSummary(checked),
+      );
+    });
+}

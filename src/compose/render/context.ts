@@ -1,0 +1,170 @@
+import { createHash } from 'node:crypto';
+import { ColonizeError, fail } from '../../diagnostics/diagnostic.js';
+import type { Position } from '../../diagnostics/source.js';
+import { closest, didYouMean } from '../../diagnostics/suggest.js';
+import { isComputed, toPlain, type Plain } from '../../hcl/value.js';
+import type { Environment } from '../../project/environment-names.js';
+import { whyUnknown } from '../../project/environments.js';
+import { baseName, parentPath, resolvePath, ROOT } from '../../project/paths.js';
+import type { Project } from '../../project/project.js';
+import type { Input } from '../../project/settings.js';
+import type { Bindings } from '../binding.js';
+
+/** A mistake that a helper notices. The template's line is found from the stack. */
+export class TemplateError extends Error {
+  constructor(
+    message: string,
+    readonly fix: string,
+  ) {
+    super(message);
+  }
+}
+
+/** What the templates of one leaf are rendered with, and what they turn out to use. */
+export class Context {
+  readonly usedValues = new Set<string>();
+  readonly usedFiles = new Set<string>();
+  /** Files that only the engine will read. */
+  readonly referred: string[] = [];
+  /** Keys that were asked of a map and were not there. */
+  readonly misses: string[] = [];
+
+  constructor(
+    readonly project: Project,
+    readonly leaf: string,
+    readonly environment: Environment,
+    private readonly values: Bindings,
+    private readonly inputs: readonly Input[],
+    /** The permission bits that all which was used has. */
+    public mode: number,
+  ) {}
+
+  /** The names that both kinds of template get. Each template has its own copy of the values. */
+  scope(): { vars: Record<string, Plain>; environment: string; leaf: string } {
+    const copies = new Map<string, Plain>();
+    const read = (name: string): Plain => {
+      if (!copies.has(name)) copies.set(name, this.plain(name));
+      return copies.get(name)!;
+    };
+    const vars = new Proxy<Record<string, Plain>>(
+      {},
+      {
+        get: (_, name) =>
+          typeof name === 'symbol' || (['toJSON', 'then'].includes(name) && !this.values.has(name))
+            ? undefined
+            : read(name),
+        has: (_, name) => this.values.has(String(name)),
+        ownKeys: () => [...this.values.keys()].sort(),
+        getOwnPropertyDescriptor: (_, name) =>
+          this.values.has(String(name))
+            ? { enumerable: true, configurable: true, get: () => read(String(name)) }
+            : undefined,
+        set: () => {
+          throw new TemplateError('vars cannot be changed.', 'Use a constant of your own.');
+        },
+      },
+    );
+    return { vars, environment: this.environment.name, leaf: this.leaf };
+  }
+
+  private plain(name: string): Plain {
+    const value = this.values.get(name)?.value;
+    if (this.inputs.some((input) => input.name === name))
+      throw new TemplateError(
+        `${name} is an input, which is not known until a run.`,
+        `Let Terraform read it: var.${name}.`,
+      );
+    if (!value)
+      throw new TemplateError(
+        `There is no value named "${name}".`,
+        `${didYouMean(name, this.values.keys())}Set it in a values file, or test for it with '${name}' in vars.`,
+      );
+    if (!isComputed(value))
+      throw new TemplateError(
+        `${name} is an expression that only the engine computes.`,
+        'Write its result in the values file.',
+      );
+    this.usedValues.add(name);
+    return this.watched(toPlain(value));
+  }
+
+  private watched(plain: Plain): Plain {
+    if (typeof plain !== 'object' || plain === null) return plain;
+    if (Array.isArray(plain)) return plain.map((item) => this.watched(item));
+    const map = Object.fromEntries(Object.entries(plain).map(([key, part]) => [key, this.watched(part)]));
+    const noteMiss = (target: object, key: string | symbol): unknown => {
+      if (typeof key === 'string' && !(key in target) && key !== 'toJSON') this.misses.push(key);
+      return Reflect.get(target, key) as unknown;
+    };
+    // On the prototype, the trap sees only keys that are missing, and the map itself stays plain data.
+    return Object.setPrototypeOf(
+      map,
+      new Proxy({}, { get: noteMiss, getPrototypeOf: () => Object.prototype }),
+    ) as Plain;
+  }
+
+  /** Text that was built from a missing key holds the word "undefined", which no value had. */
+  refuseUndefinedIn(text: string): void {
+    if (
+      this.misses.length === 0 ||
+      !text.includes('undefined') ||
+      [...this.values.values()].some(({ hcl }) => hcl.includes('undefined'))
+    )
+      return;
+    throw new TemplateError(
+      `This text holds the word "undefined", as a map has no key "${this.misses.at(-1)}".`,
+      'Correct the key, or give a fallback with ??.',
+    );
+  }
+
+  /** A slip for an environment's name would silently give production the default. */
+  checkEnvironments(names: readonly string[]): void {
+    for (const name of names.filter((each) => !this.environment.chain.includes(each))) {
+      const meant = closest(name, this.environment.chain);
+      if (meant && whyUnknown(this.project, name, [this.leaf]))
+        throw new TemplateError(`Unknown environment "${name}".`, `Did you mean "${meant}"?`);
+    }
+  }
+
+  /** A path as a template wrote it, from the root. The file must exist. */
+  beside(template: string, written: unknown): string {
+    const path = resolvePath(parentPath(template), String(written));
+    const folder = this.project.folder(parentPath(path));
+    if (path !== ROOT && !folder.find(baseName(path)))
+      throw new TemplateError(
+        `There is no file ${path}.`,
+        `${didYouMean(baseName(path), folder.fileNames)}Paths start from the template's own folder.`,
+      );
+    this.usedFiles.add(path);
+    return path;
+  }
+
+  text(path: string): string {
+    const source = this.project.source(path);
+    this.mode &= source.mode;
+    return source.text;
+  }
+
+  /** With a final newline only if the file has one, as Terraform's own `file` gives it. */
+  exactText(path: string): string {
+    const text = this.text(path);
+    return /[\r\n]\0?$/.test(this.project.files.read(path).utf8) ? text : text.slice(0, -1);
+  }
+
+  sha256(path: string): string {
+    return this.project.memo('sha256', path, () =>
+      createHash('sha256').update(this.project.files.read(path).bytes()).digest('hex'),
+    );
+  }
+}
+
+/** Words whatever a template threw as a mistake at its line. */
+export function failAt(at: Position, error: unknown): never {
+  if (error instanceof ColonizeError) throw error;
+  const message = error instanceof Error ? error.message : String(error);
+  return fail({
+    at,
+    message: message.replace(/\.?$/, '.'),
+    fix: error instanceof TemplateError ? error.fix : 'Correct the template here.',
+  });
+}

@@ -1,0 +1,53 @@
+import { createHash } from 'node:crypto';
+import { Problems } from '../../diagnostics/diagnostic.js';
+import type { Source } from '../../diagnostics/source.js';
+import { baseName, childPath, parentPath, resolvePath } from '../../project/paths.js';
+import type { Project } from '../../project/project.js';
+import type { Context } from './context.js';
+
+export { Context } from './context.js';
+
+/** A file other than Terraform that was rendered in a leaf. */
+export interface RenderedFile {
+  readonly name: string;
+  readonly source: Source;
+  readonly hash: string;
+}
+
+export async function renderTemplate(context: Context, path: string): Promise<Source> {
+  if (path.endsWith('.ts')) return (await import('./program.js')).renderProgram(context, path);
+  return (await import('./text.js')).renderText(context, path, 'hcl');
+}
+
+/** The partials that any template in a folder names, whichever environment that template is for. */
+function partialsNamedIn(project: Project, folder: string): string[] {
+  const templates = project
+    .folder(folder)
+    .fileNames.filter((name) => name.endsWith('.eta'))
+    .map((name) => childPath(folder, name));
+  return templates.flatMap((path) => {
+    const text = new Problems().attempt(() => project.source(path).text) ?? '';
+    return [...text.matchAll(/\b(?:include|layout)\(\s*["'`]([^"'`]+?)(?:\.eta)?["'`]/g)].map((match) =>
+      resolvePath(parentPath(path), `${match[1]}.eta`),
+    );
+  });
+}
+
+export async function renderFiles(
+  context: Context,
+  paths: readonly string[],
+  problems: Problems,
+): Promise<RenderedFile[]> {
+  const { renderText } = await import('./text.js');
+  const partials = [...partialsNamedIn(context.project, context.leaf), ...context.usedFiles];
+  return paths.flatMap((path) => {
+    const source = partials.includes(path) ? undefined : problems.attempt(() => renderText(context, path, 'text'));
+    return source
+      ? {
+          name: `_${baseName(path).slice(0, -'.eta'.length)}`,
+          source,
+          hash: createHash('sha256').update(source.text).digest('hex'),
+        }
+      : [];
+  });
+}

@@ -1,0 +1,60 @@
+import { isIdentifier } from '../../hcl/cursor.js';
+import { quote } from '../../hcl/print.js';
+import { TemplateError } from './context.js';
+import type { Reference } from './types.js';
+
+// Inside a JavaScript string, a reference is a number between noncharacters, which no value holds.
+const TOKEN = /\ufdd2(\d+)\ufdd3/g;
+
+/** The Terraform expressions that one program has made. */
+export class References {
+  private readonly expressions: string[] = [];
+  private readonly made = new WeakMap<object, string>();
+
+  expressionOf(value: unknown): string | undefined {
+    return typeof value === 'object' && value !== null ? this.made.get(value) : undefined;
+  }
+
+  /** `base` is the form that an attribute or an index can follow. */
+  make(expression: string, base = expression): Reference {
+    const token = (): string => `\ufdd2${this.expressions.push(expression) - 1}\ufdd3`;
+    const get = (_: object, key: string | symbol): unknown => {
+      if (key === Symbol.toPrimitive || key === 'toString' || key === 'toJSON') return token;
+      if (key === Symbol.iterator)
+        throw new TemplateError(
+          `${expression} is known only to Terraform, so a program cannot loop over it.`,
+          'Use for_each, or tf.expr("[for ...]").',
+        );
+      if (typeof key === 'symbol' || key === 'then') return undefined;
+      if (isIdentifier(key)) return this.make(`${base}.${key}`);
+      return this.make(
+        `${base}[${/^(\d+|\ufdd2\d+\ufdd3)$/.test(key) ? this.bare(key) : quote(key).replace(TOKEN, (_, index) => `\${${this.expressions[Number(index)]}}`)}]`,
+      );
+    };
+    const reference = new Proxy({}, { get }) as Reference;
+    this.made.set(reference, expression);
+    return reference;
+  }
+
+  /** For where Terraform takes an address or an expression itself, and not a template. */
+  bare(text: string): string {
+    return text.replace(TOKEN, (_, index: string) => this.expressions[Number(index)]!);
+  }
+
+  /** A string as a Terraform template: its references are live, and all the rest stays text. */
+  template(text: string): string {
+    const parts = text.split(TOKEN);
+    const piece = (part: string, index: number): string => {
+      if (index % 2 === 1) return interpolated(this.expressions[Number(part)]!);
+      const escaped = part.replace(/([$%])\{/g, '$1$1{');
+      // A $ just before ${ would turn that into text.
+      return index < parts.length - 1 ? escaped.replace(/\$+$/, (dollars) => `\${"${dollars}"}`) : escaped;
+    };
+    return parts.map(piece).join('');
+  }
+}
+
+/** A heredoc or a comment must end its line. */
+export function interpolated(expression: string): string {
+  return /\n|#|\/\//.test(expression) ? `\${${expression}\n}` : `\${${expression}}`;
+}

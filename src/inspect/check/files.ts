@@ -1,0 +1,201 @@
+import { isGenerated } from '../../compose/header.js';
+import { parseTerraform } from '../../compose/module.js';
+import { Problems } from '../../diagnostics/diagnostic.js';
+import type { Source } from '../../diagnostics/source.js';
+import { closest } from '../../diagnostics/suggest.js';
+import { parseBody } from '../../hcl/body.js';
+import { declarationKey } from '../../project/environment-names.js';
+import {
+  environmentOfFile,
+  isComposedFile,
+  isSetAside,
+  isTerraformFile,
+  SCHEMA_NAMES,
+  templateOf,
+} from '../../project/file-kinds.js';
+import type { Folder } from '../../project/folder.js';
+import { configuredNames, LAST_BACKEND_FILE, LATEST_PLAN_FILE } from '../../project/generated-names.js';
+import { baseName, childPath, leavesProject, levelsOf, onDisk, parentPath, ROOT } from '../../project/paths.js';
+import type { Project } from '../../project/project.js';
+import { holdsTerraform, subFolders } from '../../project/tree.js';
+import { renderedIn } from '../../workdir/rendered-list.js';
+import { DATA_FOLDER, isStateName } from '../../workdir/state-files.js';
+import type { Git } from '../git.js';
+
+/** The HCL in a folder, for whichever environment, that colonize's own parser accepts. What it does not is reported. */
+export function hclIn(project: Project, folder: Folder, isEnvFolder: boolean, problems: Problems): Source[] {
+  const { config } = project;
+  return folder.fileNames.flatMap((name) => {
+    const [path, template] = [childPath(folder.path, name), templateOf(name)];
+    if (name.startsWith('_combined') || configuredNames(config).includes(name)) return [];
+    const isTerraform = isTerraformFile(name) || (template?.ending === '' && !isSetAside(template.suffix!));
+    const isValues =
+      isEnvFolder &&
+      (name === config.derived_file ||
+        name.endsWith(config.vals_file_env_post_string) ||
+        name.endsWith('.tfbackend')) &&
+      !/\.(json|ya?ml)$/.test(name);
+    if (!isTerraform && !isValues) return [];
+    const parsed = problems.attempt(
+      () => project.wasParsed(path) || project.parsed(path, isTerraform ? parseTerraform : parseBody),
+    );
+    return parsed && !name.includes('.tf.json') ? project.source(path) : [];
+  });
+}
+
+export interface Reach {
+  /** Every level that some environment's tree has. */
+  readonly levels: ReadonlySet<string>;
+  readonly environments: readonly string[];
+  /** Modules, flattened folders, and files that code templates read. */
+  readonly used: ReadonlySet<string>;
+  /** Leaves whose use of other files is not fully known. */
+  readonly unsure: boolean;
+}
+
+export function checkUnreached(
+  project: Project,
+  start: string,
+  { levels, used, unsure }: Reach,
+  problems: Problems,
+): void {
+  const seen = new Set([...levels].map((level) => project.realPath(level)));
+  const visit = (path: string): void => {
+    const real = project.realPath(path);
+    if (!levels.has(path)) {
+      if (seen.has(real) || used.has(`${real}/`) || baseName(path) === 'tests') return;
+      seen.add(real);
+      if (holdsTerraform(project, path) && !used.has(path)) {
+        const fix = `List it in ${childPath(parentPath(path), project.config.branch_order_file)}, call it as a module, or remove it.`;
+        return problems.warn({
+          path,
+          code: 'unreached-folder',
+          message: `No order file reaches ${path}, and no leaf uses it as a module, so its Terraform never runs.`,
+          fix,
+        });
+      }
+    }
+    for (const child of subFolders(project, path)) problems.attempt(() => visit(child));
+  };
+  if (!unsure) visit(start);
+}
+
+function checkSuffix(
+  project: Project,
+  path: string,
+  suffix: string,
+  environments: readonly string[],
+  problems: Problems,
+): void {
+  const { config } = project;
+  if (suffix === config.base_environment_ext || declarationKey(config, suffix) !== undefined) return;
+  // Any values file makes an environment, so one is trusted only if the root has a file for it too.
+  const trusted = project.memo(checkSuffix, '', () => {
+    const ofRoot = project.envFolder(ROOT)?.fileNames.map((name) => environmentOfFile(config, name)) ?? [];
+    return environments.filter((name) => ofRoot.includes(name) || Object.hasOwn(config.environments, name));
+  });
+  const rivals = environments.includes(suffix) ? trusted : environments;
+  const meant = trusted.includes(suffix)
+    ? suffix.length > 4
+      ? closest(suffix, [config.base_environment_ext])
+      : undefined
+    : closest(suffix, [...rivals, config.base_environment_ext]);
+  if (meant)
+    problems.warn({
+      path,
+      code: 'suspicious-suffix',
+      message: `${path} is for "${suffix}", which looks like a slip for ${meant}.`,
+      fix: `Rename it, or declare ${suffix} under environments in the config.`,
+    });
+}
+
+/** Warns of files at one level that are not read, or not by the environment that they seem meant for. */
+export function checkFileNames(
+  project: Project,
+  level: string,
+  reach: Reach,
+  isMentioned: (name: string) => boolean,
+  problems: Problems,
+): void {
+  const { config } = project;
+  const [own, env] = [project.folder(level), project.envFolder(level)];
+  for (const folder of env ? [own, env] : [own]) {
+    for (const name of folder.fileNames) {
+      const path = childPath(folder.path, name);
+      const ofOrder = name.startsWith(`${config.branch_order_file}.`)
+        ? name.slice(config.branch_order_file.length + 1)
+        : undefined;
+      const suffix = templateOf(name)?.suffix ?? (folder === env ? environmentOfFile(config, name) : ofOrder);
+      if (suffix !== undefined && !isSetAside(suffix)) checkSuffix(project, path, suffix, reach.environments, problems);
+      const isRead =
+        (isComposedFile(config, name) && !isSetAside(templateOf(name)?.suffix ?? '')) ||
+        (level === ROOT && name === config.remote_config_file);
+      if (
+        folder !== env ||
+        isRead ||
+        reach.used.has(path) ||
+        /^readme|\.md$|\.d\.ts$/i.test(name) ||
+        isMentioned(name) ||
+        (!project.runsCode && reach.unsure)
+      )
+        continue;
+      const known = [
+        config.derived_file,
+        'settings.yaml',
+        ...SCHEMA_NAMES,
+        ...[...reach.environments, config.base_environment_ext].flatMap((each) =>
+          [config.vals_file_env_post_string, '.tfbackend', '.env'].map((ending) => each + ending),
+        ),
+      ];
+      const meant = name === config.remote_config_file ? undefined : closest(name, known);
+      problems.warn({
+        path,
+        code: 'unread-file',
+        message: `Nothing reads ${path}.`,
+        fix: meant
+          ? `Did you mean "${meant}"?`
+          : name === config.remote_config_file
+            ? "Only the root's setup script runs."
+            : 'Rename it or move it.',
+      });
+    }
+  }
+}
+
+export function checkTracked(
+  project: Project,
+  git: Git | undefined,
+  isChecked: (folder: string) => boolean,
+  problems: Problems,
+): void {
+  const { config } = project;
+  for (const path of git?.trackedFiles() ?? []) {
+    const [name, levels] = [baseName(path), levelsOf(parentPath(path))];
+    if (
+      leavesProject(path) ||
+      !(
+        name.startsWith('_') ||
+        isStateName(name) ||
+        path.includes(`${DATA_FOLDER}/`) ||
+        [LATEST_PLAN_FILE, LAST_BACKEND_FILE, ...configuredNames(config)].includes(name)
+      ) ||
+      !levels.some(isChecked)
+    )
+      continue;
+    const data = levels.find((level) => baseName(level) === DATA_FOLDER);
+    const text = (): string => new Problems().attempt(() => project.source(path).text) ?? '';
+    const isOurs =
+      !name.startsWith('_') ||
+      configuredNames(config).includes(name) ||
+      isGenerated(name, text()) ||
+      renderedIn(onDisk(project.root, parentPath(path))).has(name);
+    if (!data && !isOurs) continue;
+    const what = isStateName(name) && !data ? 'state, which may hold secrets' : 'generated';
+    problems.warn({
+      path: data ?? path,
+      code: 'tracked-by-git',
+      message: `${data ?? path} is ${what}, and git tracks it.`,
+      fix: 'Run "git rm -r --cached" on it, which keeps the file, and add it to .gitignore.',
+    });
+  }
+}

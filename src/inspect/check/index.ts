@@ -1,0 +1,218 @@
+import { claimOf, Claims, collision } from '../../compose/collisions.js';
+import { generatedFiles } from '../../compose/generated-files.js';
+import { composeLeaf, type ComposedLeaf } from '../../compose/leaf.js';
+import { localModules } from '../../compose/local-modules.js';
+import { locationOf } from '../../compose/location.js';
+import { checkInput } from '../../compose/outputs.js';
+import { concealed } from '../../compose/secrets.js';
+import { warnOfSlips } from '../../compose/slips.js';
+import { Problems, type Diagnostic } from '../../diagnostics/diagnostic.js';
+import type { Source } from '../../diagnostics/source.js';
+import { syntaxErrorsIn } from '../../hcl/bridge.js';
+import type { Environment } from '../../project/environment-names.js';
+import { checkHookEnvironments, environmentNames, resolveEnvironment } from '../../project/environments.js';
+import { childPath, levelsOf, parentPath, ROOT } from '../../project/paths.js';
+import type { Project } from '../../project/project.js';
+import { topOf } from '../../project/scope.js';
+import { isBranch, leavesOf, walkTree } from '../../project/tree.js';
+import { buildGraph } from '../../run/graph-builder.js';
+import { planChanges } from '../../workdir/changes.js';
+import { surveyLeaf } from '../../workdir/survey.js';
+import { Git } from '../git.js';
+import { noteSkippedCode } from '../leaves.js';
+import { checkFileNames, checkTracked, checkUnreached, hclIn, type Reach } from './files.js';
+import { checkDuplicates, checkValues } from './terraform.js';
+import { checkHiding, ValueUse } from './values.js';
+
+export interface CheckScope {
+  /** The folders that the command was pointed at. */
+  readonly near: readonly string[];
+  /** Nothing means every leaf in those folders. */
+  readonly leaves: readonly string[] | undefined;
+  /** Nothing means every environment. */
+  readonly environment: Environment | undefined;
+}
+
+export interface Checked {
+  readonly leaves: number;
+  readonly environments: readonly string[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** The whole project is composed even for a selection: what collides with a leaf, or uses its values, may lie anywhere. */
+class Checker {
+  readonly problems = new Problems();
+  /** The environments of each leaf. */
+  readonly leaves = new Map<string, Environment[]>();
+  readonly environments: Environment[];
+  private readonly chosen: ReadonlySet<string> | undefined;
+  private readonly claims = new Claims();
+  private readonly use: ValueUse;
+  private readonly used = new Set<string>();
+  private readonly modules = new Set<string>();
+  private readonly outputs = new Map<string, Pick<ComposedLeaf, 'path' | 'environment' | 'units'>>();
+  private readonly withInputs: ComposedLeaf[] = [];
+  private unsure = false;
+
+  constructor(
+    private readonly project: Project,
+    private readonly scope: CheckScope,
+  ) {
+    const { near, environment } = scope;
+    this.chosen = scope.leaves && new Set(scope.leaves);
+    this.use = new ValueUse(project);
+    const patterns = Object.keys(project.config.environments).filter((key) => key.includes('*'));
+    const names = new Set([
+      ...environmentNames(project, near),
+      ...patterns.map((key) => key.replaceAll('*', 'any')),
+      ...(environment ? [environment.name] : []),
+    ]);
+    this.environments = [...names].flatMap(
+      (name) => this.problems.attempt(() => resolveEnvironment(project, name, near)) ?? [],
+    );
+    if (names.size === 0)
+      this.problems.error({
+        message: 'This project has no environment to check.',
+        fix: 'Create one with "colonize generate environment dev".',
+      });
+  }
+
+  private inScope(path: string): boolean {
+    return this.chosen ? this.chosen.has(path) : levelsOf(path).some((level) => this.scope.near.includes(level));
+  }
+
+  readonly isChecked = ({ path, environment }: Pick<ComposedLeaf, 'path' | 'environment'>): boolean =>
+    this.inScope(path) && (this.scope.environment ?? environment).name === environment.name;
+
+  walk(): void {
+    const { project, scope } = this;
+    const tops = new Set([
+      ...(isBranch(project, ROOT) ? [ROOT] : []),
+      ...scope.near.map((path) => topOf(project, path)),
+    ]);
+    for (const environment of this.environments) {
+      const found = new Problems();
+      const leaves = [
+        ...new Set(
+          [...tops].flatMap((top) => found.attempt(() => leavesOf(walkTree(project, top, environment, found))) ?? []),
+        ),
+      ];
+      for (const path of leaves) if (!this.leaves.get(path)?.push(environment)) this.leaves.set(path, [environment]);
+      if ((scope.environment ?? environment).name !== environment.name) continue;
+      for (const diagnostic of found.all) {
+        const folder = parentPath(diagnostic.at?.source.path ?? childPath(diagnostic.path ?? ROOT, 'x'));
+        if (levelsOf(folder).some((level) => scope.near.includes(level))) this.problems.add(diagnostic);
+      }
+      this.problems.attempt(() =>
+        buildGraph(project, environment, leaves).check(leaves.filter((path) => this.inScope(path))),
+      );
+    }
+  }
+
+  async checkLeaf(path: string, environments: readonly Environment[]): Promise<void> {
+    const { project, problems } = this;
+    const everywhere: ComposedLeaf[] = [];
+    const survey = this.inScope(path) ? problems.attempt(() => surveyLeaf(project, path)) : undefined;
+    for (const environment of environments) {
+      const checked = this.isChecked({ path, environment });
+      const leaf = await composeLeaf(project, path, environment, {}, checked ? problems : new Problems());
+      this.unsure ||= !leaf || leaf.code.skipped.length > 0;
+      if (!leaf) continue;
+      everywhere.push(leaf);
+      this.note(leaf, checked);
+      if (!checked) continue;
+      if (survey)
+        problems.attempt(() => planChanges(project, path, generatedFiles(project.config, leaf), survey, 'keep'));
+      if (leaf.settings.hooks.length > 0) problems.attempt(() => checkHookEnvironments(project, path, environment));
+      for (const step of [checkHiding, warnOfSlips]) step(project, leaf, problems);
+      for (const step of [checkDuplicates, noteSkippedCode]) step(leaf, problems);
+    }
+    checkValues(project, everywhere, this.isChecked, problems);
+    this.use.add(everywhere, this.isChecked, everywhere.length === environments.length);
+  }
+
+  /** Keeps what later checks, across leaves, need to know of this one. */
+  private note(leaf: ComposedLeaf, checked: boolean): void {
+    const { project } = this;
+    const { path, environment, units, code } = leaf;
+    for (const module of localModules(project, leaf)) {
+      this.used.add(`${module.path}/`);
+      if (checked) this.modules.add(module.path);
+    }
+    for (const file of code.usedFiles) this.used.add(file);
+    for (const { role, source } of units) if (role === 'flattened') this.used.add(parentPath(source.path));
+    if (leaf.settings.flatten) for (const template of leaf.templates) this.used.add(parentPath(template.path));
+    if (code.skipped.length === 0) this.outputs.set(`${environment.name}:${path}`, { path, environment, units });
+    if (checked && leaf.inputs.length > 0) this.withInputs.push(leaf);
+
+    const location = locationOf(project, leaf, process.env);
+    if (!location) return;
+    const claim = claimOf(leaf, location);
+    const rival = this.claims.rivalOf(claim);
+    this.claims.add(claim);
+    const isRivalChecked =
+      rival && this.isChecked({ path: rival.path, environment: { name: rival.environment, chain: [] } });
+    if (rival && (checked || isRivalChecked)) this.problems.error({ ...collision(rival, claim), code: 'same-state' });
+  }
+
+  async checkAcross(): Promise<void> {
+    const { project, problems, scope } = this;
+    for (const { inputs, environment } of this.withInputs) {
+      for (const input of inputs) {
+        const upstream = this.outputs.get(`${environment.name}:${input.path}`);
+        if (upstream) problems.attempt(() => checkInput(input, upstream));
+      }
+    }
+    this.use.report(problems);
+
+    const all = [...this.leaves.keys()];
+    const levels = new Set(
+      [...all.filter((path) => this.inScope(path)), ...(this.chosen ? [] : scope.near)].flatMap(levelsOf),
+    );
+    const reach: Reach = {
+      levels: new Set([ROOT, ...all.flatMap(levelsOf)]),
+      environments: this.environments.map(({ name }) => name),
+      used: this.used,
+      unsure: this.unsure,
+    };
+    const sources: Source[] = [];
+    for (const level of new Set([...levels, ...this.modules])) {
+      const env = levels.has(level) ? problems.attempt(() => project.envFolder(level)) : undefined;
+      sources.push(
+        ...hclIn(project, project.folder(level), false, problems),
+        ...(env ? hclIn(project, env, true, problems) : []),
+      );
+    }
+    const isMentioned = (name: string): boolean =>
+      project
+        .sourcesRead()
+        .some(({ path, text }) => !path.endsWith(`/${name}`) && text.includes(name.replace(/\.(eta|ts)$/, '')));
+    for (const level of levels) problems.attempt(() => checkFileNames(project, level, reach, isMentioned, problems));
+    for (const start of this.chosen ? [] : scope.near) checkUnreached(project, start, reach, problems);
+    problems.attempt(() => checkTracked(project, Git.at(project.root), (folder) => this.inScope(folder), problems));
+    for (const problem of await syntaxErrorsIn(sources)) problems.error(problem);
+  }
+}
+
+/** Finds what is wrong in every leaf and environment in scope, with no engine and no writes. */
+export async function check(project: Project, scope: CheckScope, strict: boolean): Promise<Checked> {
+  const checker = new Checker(project, scope);
+  for (const warning of project.warnings) checker.problems.add(warning);
+  checker.walk();
+  for (const [path, environments] of checker.leaves) await checker.checkLeaf(path, environments);
+  await checker.checkAcross();
+  const { disable } = project.config.check;
+  const diagnostics = checker.problems.all
+    .filter(({ severity, code }) => severity === 'error' || !disable.some((name) => name === code))
+    .map((diagnostic) => concealed(diagnostic, project.config, undefined))
+    .map((diagnostic): Diagnostic =>
+      strict && diagnostic.code !== 'code-skipped' ? { ...diagnostic, severity: 'error' } : diagnostic,
+    );
+  return {
+    diagnostics,
+    leaves: [...checker.leaves].filter(([path, environments]) =>
+      environments.some((environment) => checker.isChecked({ path, environment })),
+    ).length,
+    environments: (scope.environment ? [scope.environment] : checker.environments).map(({ name }) => name),
+  };
+}

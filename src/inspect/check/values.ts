@@ -1,0 +1,98 @@
+import type { Binding } from '../../compose/binding.js';
+import type { ComposedLeaf } from '../../compose/leaf.js';
+import { variablesUsedIn } from '../../compose/uses.js';
+import { Problems } from '../../diagnostics/diagnostic.js';
+import { sameValue } from '../../hcl/value.js';
+import { environmentOfFile } from '../../project/file-kinds.js';
+import type { Folder } from '../../project/folder.js';
+import { envFolders } from '../../project/layers.js';
+import { baseName, childPath } from '../../project/paths.js';
+import type { Project } from '../../project/project.js';
+
+const mentionedIn = (text: string): string[] =>
+  [...text.matchAll(/(?:\bvar\.|TF_VAR_)([\w-]+)/g)].map((match) => match[1]!);
+
+/** The values that a folder's backend settings, `.env` files, hooks and script mention. */
+function mentionedInFolder(project: Project, folder: Folder): string[] {
+  return project.memo(mentionedInFolder, folder.path, () =>
+    folder.fileNames
+      .filter((name) => /\.(tfbackend|env)$|^settings\./.test(name) || name === project.config.remote_config_file)
+      .flatMap((name) =>
+        mentionedIn(new Problems().attempt(() => project.source(childPath(folder.path, name)).text) ?? ''),
+      ),
+  );
+}
+
+function usedBy(project: Project, leaf: ComposedLeaf): Set<string> {
+  const { units, variables, derived, code, backend } = leaf;
+  return new Set([
+    ...variables.described.keys(),
+    ...code.usedValues,
+    ...units.flatMap(({ body }) => [...variablesUsedIn(body).keys()]),
+    ...[...derived.values()].flatMap(({ uses }) => uses.map(({ name }) => name)),
+    ...envFolders(project, leaf.path).flatMap((folder) => mentionedInFolder(project, folder)),
+    ...mentionedIn(backend.at?.source.text ?? ''),
+  ]);
+}
+
+/** Follows which values are used, over every leaf and environment. */
+export class ValueUse {
+  /** By the line that sets it, which many leaves share. */
+  private readonly lines = new Map<object, { binding: Binding; used: boolean; checked: boolean }>();
+
+  constructor(private readonly project: Project) {}
+
+  /** A value counts as used if the leaf uses that name in any of its environments. */
+  add(everywhere: readonly ComposedLeaf[], isChecked: (leaf: ComposedLeaf) => boolean, complete: boolean): void {
+    const used = everywhere.map((leaf) => usedBy(this.project, leaf));
+    const unsure = !complete || everywhere.some(({ code }) => code.skipped.length > 0);
+    for (const leaf of everywhere) {
+      const checked = isChecked(leaf);
+      for (const final of leaf.values.values()) {
+        const isUsed = unsure || used.some((names) => names.has(final.name));
+        for (const binding of final.overrides.length > 0 ? [final, ...final.overrides] : [final]) {
+          const line = binding.at && this.lines.get(binding.at);
+          if (line) [line.used, line.checked] = [line.used || isUsed, line.checked || checked];
+          else if (binding.at) this.lines.set(binding.at, { binding, used: isUsed, checked });
+        }
+      }
+    }
+  }
+
+  report(problems: Problems): void {
+    for (const {
+      binding: { name, at },
+      used,
+      checked,
+    } of this.lines.values()) {
+      if (checked && !used)
+        problems.warn({
+          at,
+          concealed: true,
+          code: 'unused-value',
+          message: `No leaf uses the value ${name}.`,
+          fix: 'Remove it, or correct its name.',
+        });
+    }
+  }
+}
+
+/** A nearer folder's default beats a farther folder's value for this very environment, which is seldom meant. */
+export function checkHiding({ config }: Project, { values, environment }: ComposedLeaf, problems: Problems): void {
+  const ownerOf = ({ at, origin }: Binding): string | undefined =>
+    origin === 'file' ? environmentOfFile(config, baseName(at!.source.path)) : undefined;
+  for (const binding of values.values()) {
+    if (binding.merged || !binding.overrides[0]?.at || ownerOf(binding) !== config.base_environment_ext) continue;
+    const hidden = binding.overrides.find(
+      (earlier) => (ownerOf(earlier) ?? config.base_environment_ext) !== config.base_environment_ext,
+    );
+    if (!hidden || sameValue(hidden.value, binding.value)) continue;
+    problems.warn({
+      at: binding.at,
+      concealed: true,
+      code: 'default-hides-environment',
+      message: `This default for ${binding.name} hides the value that ${hidden.place} sets for ${ownerOf(hidden)}, because the nearer folder wins.`,
+      fix: `Remove it, or set ${binding.name} for ${ownerOf(hidden) ?? environment.name} in this folder too.`,
+    });
+  }
+}

@@ -1,0 +1,173 @@
+import { structuredPatch } from 'diff';
+import type { ComposedLeaf } from '../compose/leaf.js';
+import { canonical } from '../hcl/print.js';
+import { sameValue, stringValue, valueAt, type Value } from '../hcl/value.js';
+import type { Config } from '../project/config.js';
+import { baseName } from '../project/paths.js';
+import { MASKED, Masking } from './masking.js';
+
+export interface Difference {
+  readonly kind: 'leaf' | 'value' | 'input' | 'template' | 'file' | 'backend' | 'variable' | 'hooks';
+  /** For a key in a map, the keys that lead to it follow the name. */
+  readonly name: string;
+  /** Nothing where that side lacks it. */
+  readonly left: Value | undefined;
+  readonly right: Value | undefined;
+  readonly sensitive: boolean;
+  /** For Terraform: the lines that differ, each after `-`, `+` or a space. */
+  readonly lines?: readonly string[] | undefined;
+  /** Every leaf that has this same difference. */
+  readonly leaves: string[];
+}
+
+type Found = Omit<Difference, 'leaves' | 'sensitive'> & { readonly hidden?: boolean };
+
+const PATCH_TIME_MS = 2000;
+const union = <T>(left: Iterable<T>, right: Iterable<T>): T[] => [...new Set([...left, ...right])];
+
+function downToKeys(kind: Found['kind'], name: string, left: Value | undefined, right: Value | undefined): Found[] {
+  if (sameValue(left, right)) return [];
+  if (left?.kind !== 'map' || right?.kind !== 'map') return [{ kind, name, left, right }];
+  const step = (key: string): string => (/^[\w-]+$/.test(key) ? `.${key}` : `[${JSON.stringify(key)}]`);
+  return union(left.entries.keys(), right.entries.keys())
+    .sort()
+    .flatMap((key) => downToKeys(kind, name + step(key), valueAt(left, key), valueAt(right, key)));
+}
+
+function values(left: ComposedLeaf, right: ComposedLeaf, masking: Masking): Found[] {
+  return union(left.values.keys(), right.values.keys())
+    .sort()
+    .flatMap((name) => {
+      const [a, b] = [left.values.get(name), right.values.get(name)];
+      // That the environment's name differs goes without saying.
+      if ((a?.origin === 'automatic' && b?.origin === 'automatic') || sameValue(a?.value, b?.value)) return [];
+      const hidden = [a, b].some((binding) => binding && masking.hides(binding));
+      return hidden
+        ? { kind: 'value', name, left: a?.value, right: b?.value, hidden }
+        : downToKeys('value', name, a?.value, b?.value);
+    });
+}
+
+/** Each piece of Terraform and each rendered file, under a name that both sides share. */
+function sourcesOf({
+  units,
+  templates,
+  code,
+  script,
+}: ComposedLeaf): Map<string, { path: string; text: string; kind: Found['kind'] }> {
+  const templateName = (path: string): string | undefined => templates.find((template) => template.path === path)?.name;
+  const sources = new Map<string, { path: string; text: string; kind: Found['kind'] }>();
+  for (const {
+    role,
+    source: { path, text },
+  } of units) {
+    const name = role === 'template' ? templateName(path)! : path;
+    sources.set(sources.has(name) ? path : name, { path, text, kind: role === 'template' ? 'template' : 'file' });
+  }
+  for (const {
+    source: { path, text },
+  } of code.files)
+    sources.set(baseName(path), { path, text, kind: 'template' });
+  for (const path of code.skipped)
+    sources.set(templateName(path) ?? baseName(path), { path, text: '', kind: 'template' });
+  if (script) sources.set(script.path, { path: script.path, text: script.source, kind: 'file' });
+  return sources;
+}
+
+function sources(left: ComposedLeaf, right: ComposedLeaf, masking: Masking): Found[] {
+  const [before, after] = [sourcesOf(left), sourcesOf(right)];
+  return union(before.keys(), after.keys()).flatMap((name) => {
+    const [a, b] = [before.get(name), after.get(name)];
+    if (a?.text === b?.text && a?.path === b?.path) return [];
+    const usesSecret = [left, right].some((leaf) =>
+      [...leaf.code.usedValues].some((used) => masking.hides(leaf.values.get(used)!)),
+    );
+    // Code can turn a secret into text that no mask would recognise.
+    const withheld = usesSecret && [a, b].some((side) => side && /\.(eta|ts)$/.test(side.path));
+    const patch =
+      a && b && !withheld
+        ? structuredPatch('', '', a.text, b.text, '', '', { context: 1, timeout: PATCH_TIME_MS })
+        : undefined;
+    const lines = patch?.hunks.flatMap((hunk) =>
+      hunk.lines.filter((line) => !line.startsWith('\\')).map((line) => masking.text(line)),
+    );
+    return { kind: (a ?? b)!.kind, name, left: a && stringValue(a.path), right: b && stringValue(b.path), lines };
+  });
+}
+
+function settings(
+  kind: Found['kind'],
+  left: ReadonlyMap<string, Value>,
+  right: ReadonlyMap<string, Value>,
+  masking: Masking,
+): Found[] {
+  return union(left.keys(), right.keys())
+    .sort()
+    .flatMap((name) => {
+      const [a, b] = [left.get(name), right.get(name)];
+      if (sameValue(a, b)) return [];
+      const [shownA, shownB] = [a && masking.setting(name, a), b && masking.setting(name, b)];
+      const shown = downToKeys(kind, name, shownA, shownB);
+      return shown.length > 0 && shownA !== MASKED && shownB !== MASKED
+        ? shown
+        : { kind, name, left: a, right: b, hidden: true };
+    });
+}
+
+function compare(left: ComposedLeaf, right: ComposedLeaf, masking: Masking): Found[] {
+  const both = (kind: Found['kind'], of: (leaf: ComposedLeaf) => (readonly [string, Value])[]): Found[] =>
+    settings(kind, new Map(of(left)), new Map(of(right)), masking);
+  // The local state that colonize supplies is named after the environment, which also goes without saying.
+  const isSupplied = [left, right].every(
+    ({ backend }) => !backend.at && [...backend.settings.values()].every(({ at }) => !at),
+  );
+  return [
+    ...values(left, right, masking),
+    ...both('input', ({ inputs }) =>
+      inputs.map(({ name, path, output }) => [name, stringValue(`${output} of ${path}`)]),
+    ).map((found) => ({ ...found, hidden: false })),
+    ...sources(left, right, masking),
+    ...(isSupplied ? [] : both('backend', ({ backend }) => [['type', stringValue(backend.type)], ...backend.settings])),
+    ...both('variable', ({ processEnv }) => processEnv.map(({ name, text }) => [name, stringValue(text)])),
+    ...both('hooks', ({ settings: { hooks } }) =>
+      union(
+        hooks.flatMap(({ when }) => when),
+        [],
+      ).map((moment) => [
+        moment,
+        { kind: 'list', items: hooks.flatMap(({ when, run }) => (when.includes(moment) ? stringValue(run) : [])) },
+      ]),
+    ),
+  ];
+}
+
+/** What differs between two sets of leaves. A difference that several have is there once, and the most widely shared come first. */
+export function differences(
+  config: Config,
+  left: readonly ComposedLeaf[],
+  right: readonly ComposedLeaf[],
+  showSensitive: boolean,
+): Difference[] {
+  const masking = new Masking(config, [...left, ...right], showSensitive);
+  const [before, after] = [left, right].map((leaves) => new Map(leaves.map((leaf) => [leaf.path, leaf])));
+  const shared = new Map<string, Difference>();
+  for (const path of union(before!.keys(), after!.keys())) {
+    const [a, b] = [before!.get(path), after!.get(path)];
+    const present = stringValue(path);
+    for (const { hidden = false, ...found } of a && b
+      ? compare(a, b, masking)
+      : [{ kind: 'leaf', name: path, left: a && present, right: b && present } as Found]) {
+      const [shownLeft, shownRight] = [found.left, found.right].map((value) => value && (hidden ? MASKED : value));
+      const key = JSON.stringify([
+        found.kind,
+        found.name,
+        found.left && canonical(found.left),
+        found.right && canonical(found.right),
+        found.lines,
+      ]);
+      if (!shared.get(key)?.leaves.push(path))
+        shared.set(key, { ...found, left: shownLeft, right: shownRight, sensitive: hidden, leaves: [path] });
+    }
+  }
+  return [...shared.values()].sort((a, b) => b.leaves.length - a.leaves.length);
+}

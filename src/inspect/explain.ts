@@ -1,0 +1,158 @@
+import type { Binding } from '../compose/binding.js';
+import type { ComposedLeaf } from '../compose/leaf.js';
+import { locationOf } from '../compose/location.js';
+import type { Template } from '../compose/templates.js';
+import { sortedBindings } from '../compose/values.js';
+import { fail } from '../diagnostics/diagnostic.js';
+import { lineOf, original, type Position } from '../diagnostics/source.js';
+import { didYouMean } from '../diagnostics/suggest.js';
+import { entriesOf, type Value } from '../hcl/value.js';
+import type { Project } from '../project/project.js';
+import { MASKED, Masking } from './masking.js';
+
+export interface Place {
+  /** From the root. An automatic value, and one from the command line, have none. */
+  readonly file: string | null;
+  readonly line: number | null;
+}
+
+export interface Setting extends Place {
+  readonly value: Value;
+}
+
+export interface ExplainedValue extends Setting {
+  readonly origin: Binding['origin'];
+  readonly sensitive: boolean;
+  /** Nearest first. */
+  readonly overrides: readonly (Setting & { readonly origin: Binding['origin'] })[];
+  readonly uses: readonly (Setting & { readonly name: string; readonly origin: Binding['origin'] })[];
+  /** Of a merged map: each key, nested ones joined with dots. */
+  readonly keys: Readonly<Record<string, Setting>> | undefined;
+}
+
+export interface Explanation {
+  readonly leaf: string;
+  readonly environment: string;
+  /** The names whose files apply, weakest first. */
+  readonly chain: readonly string[];
+  readonly values: Readonly<Record<string, ExplainedValue>>;
+  readonly templates: readonly (Pick<Template, 'name' | 'selected' | 'reason'> & { readonly file: string })[];
+  readonly inherited: readonly string[];
+  readonly state: {
+    readonly type: string;
+    readonly location: string | null;
+    readonly settings: Readonly<Record<string, Setting>>;
+  };
+  readonly inputs: Readonly<
+    Record<string, Place & { readonly from: string; readonly output: string; readonly mock: Value | undefined }>
+  >;
+  readonly hooks: readonly (Place & { readonly when: readonly string[]; readonly run: string })[];
+}
+
+function placeAt(given: Position | undefined): Place {
+  const at = given && original(given);
+  return { file: at?.source.path ?? null, line: at ? lineOf(at) : null };
+}
+
+/** The innermost keys of a map. `layers` are the bindings that it was merged from, nearest first. */
+function keysOf(
+  value: Value,
+  layers: readonly { part: Value | undefined; binding: Binding }[],
+  prefix = '',
+): [string, Setting][] {
+  return entriesOf(value).flatMap(([key, part]): [string, Setting][] => {
+    const inner = layers.map(({ part: map, binding }) => ({
+      binding,
+      part: map?.kind === 'map' ? map.entries.get(key) : undefined,
+    }));
+    if (entriesOf(part).length > 0) return keysOf(part, inner, `${prefix}${key}.`);
+    const giver = inner.findLast((layer) => layer.part === part)?.binding;
+    return [
+      [
+        prefix + key,
+        {
+          value: part,
+          ...placeAt(
+            giver?.origin === '--var' || part.at?.source.path.startsWith('--var') ? undefined : (part.at ?? giver?.at),
+          ),
+        },
+      ],
+    ];
+  });
+}
+
+function explainValue(binding: Binding, masking: Masking): ExplainedValue {
+  const sensitive = masking.hides(binding);
+  const shown = (each: Binding, hidden = masking.hides(each)): Setting & { origin: Binding['origin'] } => ({
+    value: hidden ? MASKED : each.value,
+    ...placeAt(each.at),
+    origin: each.origin,
+  });
+  const layers = [binding, ...binding.overrides].map((each) => ({ part: each.value, binding: each }));
+  return {
+    ...shown(binding),
+    sensitive,
+    overrides: binding.overrides.map((each) => shown(each)),
+    uses: binding.uses.map((used) => ({ name: used.name, ...shown(used) })),
+    keys: binding.merged && !sensitive ? Object.fromEntries(keysOf(binding.value, layers)) : undefined,
+  };
+}
+
+function explainLeaf(project: Project, leaf: ComposedLeaf, name: string | undefined, masking: Masking): Explanation {
+  const { path, environment, backend, settings } = leaf;
+  const wanted = (entry: { name: string }): boolean => name === undefined || entry.name === name;
+  const shownSettings = new Map([...backend.settings].map(([key, value]) => [key, masking.setting(key, value)]));
+  const location = locationOf(project, leaf, process.env, { ...backend, settings: shownSettings })?.id;
+  return {
+    leaf: path,
+    environment: environment.name,
+    chain: environment.chain,
+    values: Object.fromEntries(
+      sortedBindings(leaf.values)
+        .filter(wanted)
+        .map((binding) => [binding.name, explainValue(binding, masking)]),
+    ),
+    templates: leaf.templates.map(({ name, path: file, selected, reason }) => ({ name, file, selected, reason })),
+    inherited: leaf.units.flatMap(({ role, source }) =>
+      role === 'inherited' || role === 'flattened' ? source.path : [],
+    ),
+    state: {
+      type: backend.type,
+      location: location ?? null,
+      settings: Object.fromEntries(
+        [...shownSettings].map(([key, value]) => [key, { value, ...placeAt(backend.settings.get(key)!.at) }]),
+      ),
+    },
+    inputs: Object.fromEntries(
+      leaf.inputs
+        .filter(wanted)
+        .map(({ name, path: from, output, mock, at }) => [
+          name,
+          { from, output, mock: mock && masking.hidesName(name) ? MASKED : mock, ...placeAt(at) },
+        ]),
+    ),
+    hooks: settings.hooks.map(({ when, run, at }) => ({ when, run: masking.text(run), ...placeAt(at) })),
+  };
+}
+
+/** Where everything in these leaves came from, or with a name just that value. */
+export function explain(
+  project: Project,
+  leaves: readonly ComposedLeaf[],
+  name: string | undefined,
+  showSensitive: boolean,
+): Explanation[] {
+  const masking = new Masking(project.config, leaves, showSensitive);
+  if (
+    name !== undefined &&
+    leaves.length > 0 &&
+    !leaves.some(({ values, inputs }) => values.has(name) || inputs.some((input) => input.name === name))
+  ) {
+    const known = new Set(leaves.flatMap(({ values }) => [...values.keys()]));
+    fail({
+      message: `There is no value named "${name}" here in ${leaves[0]!.environment.name}.`,
+      fix: `${didYouMean(name, known)}Leave the name out to see them all.`,
+    });
+  }
+  return leaves.map((leaf) => explainLeaf(project, leaf, name, masking));
+}

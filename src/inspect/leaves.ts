@@ -1,0 +1,32 @@
+import type { Vars } from '../compose/command-line-values.js';
+import { composeLeaf, type ComposedLeaf } from '../compose/leaf.js';
+import type { Problems } from '../diagnostics/diagnostic.js';
+import type { Environment } from '../project/environment-names.js';
+import type { Project } from '../project/project.js';
+
+export function noteSkippedCode({ code }: ComposedLeaf, problems: Problems): void {
+  for (const path of code.skipped) {
+    problems.warn({
+      path,
+      code: 'code-skipped',
+      message: `${path} runs code, and was skipped because of --no-code.`,
+      fix: 'What it would make is missing from this result.',
+    });
+  }
+}
+
+export async function composeLeaves(
+  project: Project,
+  paths: Iterable<string>,
+  environment: Environment,
+  vars: Vars,
+  problems: Problems,
+): Promise<ComposedLeaf[]> {
+  const leaves: ComposedLeaf[] = [];
+  for (const path of paths) {
+    const leaf = await composeLeaf(project, path, environment, vars, problems);
+    if (leaf) leaves.push(leaf);
+    if (leaf) noteSkippedCode(leaf, problems);
+  }
+  return leaves;
+}

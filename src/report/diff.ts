@@ -1,0 +1,72 @@
+import { escapeMarkdown, fenced, markdownTable } from '../diagnostics/markup.js';
+import { counted, inWords } from '../diagnostics/suggest.js';
+import { oneLine, printable } from '../diagnostics/text.js';
+import type { Value } from '../hcl/value.js';
+import type { Comparison } from '../inspect/compare.js';
+import type { Difference } from '../inspect/diff.js';
+import { valueText } from './explain.js';
+import type { Style } from './style.js';
+
+function byLeaves({ differences, shared }: Comparison): [string, Difference[]][] {
+  const groups = new Map<string, Difference[]>();
+  for (const difference of differences)
+    if (!groups.get(difference.leaves.join('\n'))?.push(difference))
+      groups.set(difference.leaves.join('\n'), [difference]);
+  const title = (leaves: readonly string[]): string =>
+    leaves.length === 1
+      ? leaves[0]!
+      : leaves.length === shared
+        ? `All ${shared} leaves`
+        : `${counted(leaves.length, 'leaf', 'leaves')}: ${inWords(leaves, 6)}`;
+  return [...groups.values()].map((group) => [title(group[0]!.leaves), group]);
+}
+
+function cells({ kind, name, left, right, sensitive }: Difference): [what: string, left: string, right: string] {
+  const isSource = kind === 'template' || kind === 'file';
+  const side = (value: Value | undefined): string =>
+    !value
+      ? isSource || kind === 'leaf'
+        ? '(absent)'
+        : '(not set)'
+      : kind === 'leaf'
+        ? 'present'
+        : isSource && value.kind === 'string'
+          ? oneLine(value.value)
+          : valueText(value);
+  const same = left && right && side(left) === side(right);
+  return [
+    kind === 'value' ? oneLine(name) : kind === 'leaf' ? 'the leaf' : `${kind} ${oneLine(name)}`,
+    side(left),
+    same ? (sensitive ? `${side(right)}, and differs` : '(differs)') : side(right),
+  ];
+}
+
+export function renderDiff(comparison: Comparison, style: Style): string {
+  const { left, right, differences } = comparison;
+  if (differences.length === 0) return `No differences between ${oneLine(left)} and ${oneLine(right)}.\n`;
+  const entry = (difference: Difference): string => {
+    if (difference.kind === 'leaf') return `  only in ${oneLine(difference.left ? left : right)}\n`;
+    const [what, before, after] = cells(difference);
+    const colour = (line: string): string =>
+      line.startsWith('+') ? style.green(line) : line.startsWith('-') ? style.red(line) : style.dim(line);
+    return `  ${what}: ${style.red(before)} -> ${style.green(after)}\n${(difference.lines ?? []).map((line) => `      ${colour(printable(line))}\n`).join('')}`;
+  };
+  const groups = byLeaves(comparison).map(
+    ([title, group]) => `\n${style.bold(oneLine(title))}\n${group.map(entry).join('')}`,
+  );
+  return `${style.red(oneLine(left))} -> ${style.green(oneLine(right))}\n${groups.join('')}`;
+}
+
+export function renderDiffMarkdown(comparison: Comparison): string {
+  const [left, right] = [comparison.left, comparison.right].map(escapeMarkdown) as [string, string];
+  const groups = byLeaves(comparison).map(([title, group]) => {
+    const patches = group.flatMap(({ name, lines = [] }) =>
+      lines.length > 0 ? `\nIn ${escapeMarkdown(name)}:\n\n${fenced(lines.join('\n'), 'diff')}` : [],
+    );
+    return `\n#### ${escapeMarkdown(title)}\n\n${markdownTable(
+      ['What', left, right],
+      group.map((difference) => cells(difference).map(escapeMarkdown)),
+    )}${patches.join('')}`;
+  });
+  return `### Differences between ${left} and ${right}\n${groups.join('') || '\nNone.\n'}`;
+}

@@ -1,0 +1,103 @@
+import { MASK } from '../compose/secrets.js';
+import { oneLine } from '../diagnostics/text.js';
+import { printValue } from '../hcl/print.js';
+import type { Value } from '../hcl/value.js';
+import type { ExplainedValue, Explanation, Place } from '../inspect/explain.js';
+import type { Style } from './style.js';
+import { columns } from './table.js';
+
+const WIDEST_VALUE = 48;
+
+export function valueText(value: Value): string {
+  return value.kind === 'string' && value.value === MASK ? MASK : oneLine(printValue(value, null));
+}
+
+const placeText = ({ file, line }: Place, otherwise = ''): string =>
+  file === null ? otherwise : oneLine(`${file}:${line}`);
+
+/** Places line up in a column, unless a long value pushes its own aside. */
+function aligned(rows: readonly (readonly [text: string, place: string])[], style: Style): string {
+  const width = Math.min(WIDEST_VALUE, Math.max(0, ...rows.map(([text]) => text.length)));
+  return rows.map(([text, place]) => `${`  ${text.padEnd(width)}  ${place && style.dim(place)}`.trimEnd()}\n`).join('');
+}
+
+function valueRows(name: string, explained: ExplainedValue): [string, string][] {
+  const { value, origin, overrides, uses, keys } = explained;
+  return [
+    [`${name} = ${keys ? '(merged)' : valueText(value)}`, placeText(explained, origin)],
+    ...Object.entries(keys ?? {}).map(([key, part]): [string, string] => [
+      `  .${oneLine(key)} = ${valueText(part.value)}`,
+      placeText(part, '--var'),
+    ]),
+    ...uses.map((used): [string, string] => [
+      `  uses ${used.name} = ${valueText(used.value)}`,
+      placeText(used, used.origin),
+    ]),
+    ...(keys ? [] : overrides).map((earlier): [string, string] => [
+      `  overrides ${valueText(earlier.value)}`,
+      placeText(earlier, earlier.origin),
+    ]),
+  ];
+}
+
+export function renderExplanation(
+  { leaf, environment, chain, values, templates, inherited, state, inputs, hooks }: Explanation,
+  onlyValues: boolean,
+  style: Style,
+): string {
+  const section = (title: string, rows: (readonly [string, string])[]): string =>
+    rows.length > 0 ? `\n${style.bold(title)}\n${aligned(rows, style)}` : '';
+  const entries = Object.entries(values);
+  const isAutomatic = ([, { origin }]: [string, ExplainedValue]): boolean => origin === 'automatic';
+  const rows = (list: typeof entries): [string, string][] => list.flatMap(([name, value]) => valueRows(name, value));
+  const inputRows = Object.entries(inputs).map(
+    ([name, input]) =>
+      [
+        oneLine(
+          `${name} = output "${input.output}" of ${input.from}${input.mock ? `, mock ${valueText(input.mock)}` : ''}`,
+        ),
+        placeText(input),
+      ] as const,
+  );
+  const heading = `${style.bold(oneLine(leaf))} in ${style.bold(environment)} (${chain.join(' < ')})\n`;
+  if (onlyValues) return heading + aligned([...rows(entries), ...inputRows], style);
+  return [
+    heading,
+    section('Values', rows(entries.filter((entry) => !isAutomatic(entry)))),
+    section(
+      'Automatic values',
+      rows(entries.filter(isAutomatic)).map(([text]) => [text, '']),
+    ),
+    section('Inputs', inputRows),
+    section('Terraform', [
+      ...inherited.map((file) => [`combined     ${oneLine(file)}`, ''] as const),
+      ...templates.map(
+        ({ file, selected, reason }) =>
+          [`${selected ? 'selected   ' : 'passed over'}  ${oneLine(file)}`, oneLine(reason)] as const,
+      ),
+    ]),
+    section('State', [
+      [`${state.type}: ${oneLine(state.location?.replace(`${state.type} `, '') ?? 'not all known before init')}`, ''],
+      ...Object.entries(state.settings).flatMap(([name, setting]) =>
+        setting.file === null ? [] : [[`  ${name} = ${valueText(setting.value)}`, placeText(setting)] as const],
+      ),
+    ]),
+    section(
+      'Hooks',
+      hooks.map((hook) => [`${hook.when.join(', ')}: ${oneLine(hook.run.trim())}`, placeText(hook)]),
+    ),
+  ].join('');
+}
+
+/** One value, a line for each leaf. */
+export function renderAcross(explanations: readonly Explanation[], name: string, style: Style): string {
+  const row = ({ leaf, values, inputs }: Explanation): string[] => {
+    const [value, input] = [values[name], inputs[name]];
+    if (input)
+      return [oneLine(leaf), oneLine(`output "${input.output}" of ${input.from}`), style.dim(placeText(input))];
+    return value
+      ? [oneLine(leaf), valueText(value.value), style.dim(placeText(value, value.origin))]
+      : [oneLine(leaf), style.dim('not set')];
+  };
+  return columns(explanations.map(row));
+}

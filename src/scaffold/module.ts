@@ -1,0 +1,159 @@
+import { composeLeaf } from '../compose/leaf.js';
+import { attributeOf, parseTerraform, readVariable, wordOf } from '../compose/module.js';
+import { isGenerated } from '../compose/header.js';
+import { terraformFilesIn } from '../compose/terraform.js';
+import { variablesUsedIn } from '../compose/uses.js';
+import { fail, Problems } from '../diagnostics/diagnostic.js';
+import { syntaxErrorsIn } from '../hcl/bridge.js';
+import { escapeMarkdown, markdownTable } from '../diagnostics/markup.js';
+import { printJson } from '../hcl/json.js';
+import { textOf, type Block, type Body, type Expression } from '../hcl/syntax.js';
+import { environmentNamed } from '../project/environment-names.js';
+import { environmentNames } from '../project/environments.js';
+import { templateOf } from '../project/file-kinds.js';
+import { requireFolder } from '../project/order-file.js';
+import { baseName, childPath, describeFolder } from '../project/paths.js';
+import type { Project } from '../project/project.js';
+import { topOf } from '../project/scope.js';
+import { leavesOf, walkTree } from '../project/tree.js';
+import { blueprintEdits } from './blueprints.js';
+import { append, applyEdits, exists, type Edit, type Edited } from './edits.js';
+import { newPath } from './tree.js';
+
+const [BEGIN, END] = ['<!-- BEGIN colonize docs -->', '<!-- END colonize docs -->'];
+
+export function generateModule(project: Project, here: string, name: string): Edited {
+  const path = newPath(project, here, name);
+  if (project.folder(path).entries.length > 0)
+    fail({ path, message: `${path} already exists.`, fix: 'Choose another name; nothing is overwritten.' });
+  return applyEdits(project.root, blueprintEdits(project.root, 'module', path, []));
+}
+
+/** The Terraform that a user wrote in a folder, templates for any environment included. */
+async function bodiesIn(project: Project, path: string): Promise<Body[]> {
+  requireFolder(project, path, path);
+  const folder = project.folder(path);
+  const templates = folder.fileNames
+    .filter((name) => templateOf(name)?.ending === '')
+    .map((name) => childPath(path, name));
+  const files = [...terraformFilesIn(project, folder), ...templates].filter(
+    (file) => !isGenerated(baseName(file), project.source(file).text),
+  );
+  if (files.length === 0)
+    fail({ path, message: `There is no Terraform in ${describeFolder(path)}.`, fix: "Name a module's folder." });
+  const problems = new Problems();
+  const bodies = files.flatMap((file) => problems.attempt(() => project.parsed(file, parseTerraform)) ?? []);
+  problems.throwIfErrors();
+  for (const problem of await syntaxErrorsIn(
+    files.filter((file) => !file.includes('.tf.json')).map((file) => project.source(file)),
+  ))
+    problems.error(problem);
+  problems.throwIfErrors();
+  return bodies;
+}
+
+const blocksOfType = (bodies: readonly Body[], wanted: string): Block[] =>
+  bodies.flatMap(({ blocks }) => blocks.filter(({ type }) => type === wanted));
+
+/** What prep or inherited Terraform declares in a leaf. A module has none of that. */
+async function declaredByComposing(project: Project, path: string): Promise<string[]> {
+  const ignored = new Problems();
+  const top = topOf(project, path);
+  if (top === path && !project.envFolder(path)) return [];
+  if (!ignored.attempt(() => leavesOf(walkTree(project, top, undefined, ignored)).includes(path))) return [];
+  const names: string[] = [];
+  for (const name of environmentNames(project, [path])) {
+    const leaf = await composeLeaf(project, path, environmentNamed(project.config, name), {}, ignored);
+    if (leaf) names.push(...leaf.values.keys(), ...leaf.variables.declared, ...leaf.inputs.map((input) => input.name));
+  }
+  return names;
+}
+
+export async function generateVariables(project: Project, path: string): Promise<Edited & { variables: string[] }> {
+  const bodies = await bodiesIn(project, path);
+  const declared = new Set([
+    ...blocksOfType(bodies, 'variable').map(({ labels }) => labels[0]),
+    ...(await declaredByComposing(project, path)),
+  ]);
+  const variables = [...new Set(bodies.flatMap((body) => [...variablesUsedIn(body).keys()]))]
+    .filter((name) => !declared.has(name))
+    .sort();
+  const [file, text] = [childPath(path, 'variables.tf'), variables.map((name) => `variable "${name}" {}\n`).join('\n')];
+  const edit: Edit = exists(project.root, file)
+    ? append(file, `\n${text}`)
+    : { kind: 'create', path: file, content: text };
+  return { ...applyEdits(project.root, variables.length > 0 ? [edit] : []), variables };
+}
+
+/** JSON has no spans, so there an expression is printed from its parts. */
+function written(block: Block, node: Expression | undefined): string {
+  if (!node) return '';
+  const part = (inner: Expression): string => written(block, inner);
+  const text = textOf(block.at.source, node);
+  if (text !== '') return text.replace(/\s+/g, ' ');
+  if (node.kind === 'tuple') return `[${node.items.map(part).join(', ')}]`;
+  if (node.kind === 'object')
+    return `{ ${node.entries.map(([key, value]) => `${part(key)} = ${part(value)}`).join(', ')} }`;
+  return node.kind === 'text'
+    ? printJson(node.value)
+    : node.kind === 'number'
+      ? node.digits
+      : node.kind === 'name'
+        ? node.name
+        : '...';
+}
+
+function docsOf(bodies: readonly Body[]): string {
+  const sorted = (type: string): Block[] =>
+    [
+      ...new Map(
+        blocksOfType(bodies, type)
+          .reverse()
+          .map((block) => [block.labels[0] ?? '', block]),
+      ),
+    ]
+      .sort(([a], [b]) => (a < b ? -1 : 1))
+      .map(([, block]) => block);
+  const described = (block: Block): string[] => [block.labels[0] ?? '', wordOf(block, 'description')?.trim() ?? ''];
+  const inputs = sorted('variable').map((block) => {
+    const { hasDefault, sensitive } = readVariable(block);
+    const fallback = !hasDefault
+      ? 'required'
+      : sensitive
+        ? '(sensitive)'
+        : written(block, attributeOf(block, 'default'));
+    return [
+      ...described(block),
+      wordOf(block, 'type') ?? (written(block, attributeOf(block, 'type')) || 'any'),
+      fallback,
+    ];
+  });
+  const table = (heading: string[], rows: string[][]): string =>
+    rows.length > 0
+      ? markdownTable(
+          heading,
+          rows.map((row) => row.map(escapeMarkdown)),
+        )
+      : 'None.\n';
+  return `${BEGIN}\n\n## Inputs\n\n${table(['Name', 'Description', 'Type', 'Default'], inputs)}\n## Outputs\n\n${table(['Name', 'Description'], sorted('output').map(described))}\n${END}`;
+}
+
+export async function generateDocs(project: Project, path: string): Promise<Edited> {
+  const docs = docsOf(await bodiesIn(project, path));
+  const file = childPath(path, project.folder(path).alike('README.md')[0]?.name ?? 'README.md');
+  if (!exists(project.root, file))
+    return applyEdits(project.root, [{ kind: 'create', path: file, content: `${docs}\n` }]);
+  const source = project.source(file);
+  const [begin, end] = [source.text.indexOf(BEGIN), source.text.indexOf(END)];
+  if (begin === -1 && end === -1) return applyEdits(project.root, [append(file, `\n${docs}\n`)]);
+  if (begin === -1 || end < begin || source.text.lastIndexOf(BEGIN) !== begin) {
+    fail({
+      at: { source, offset: Math.max(begin, end) },
+      message: 'The markers around the table do not pair up.',
+      fix: `Keep one ${BEGIN}, and after it one ${END}.`,
+    });
+  }
+  const change = (text: string): string =>
+    text.slice(0, text.indexOf(BEGIN)) + docs + text.slice(text.indexOf(END) + END.length);
+  return applyEdits(project.root, change(source.text) === source.text ? [] : [{ kind: 'change', path: file, change }]);
+}

@@ -1,0 +1,25 @@
+import { readFileSync } from 'node:fs';
+import { sep } from 'node:path';
+import { isGenerated } from '../compose/header.js';
+import { RENDERED_LIST_FILE } from '../project/generated-names.js';
+import { readIfPresent } from './disk.js';
+
+/** The files that a leaf's list says were rendered, each with its hash. They have no header: any format may be among them. */
+export function renderedIn(
+  folder: string,
+  list = readIfPresent(folder + sep + RENDERED_LIST_FILE),
+): Map<string, string> {
+  const lines =
+    list !== undefined && isGenerated(RENDERED_LIST_FILE, list)
+      ? list.matchAll(/^([0-9a-f]{64}) {2}(_[^/\\\n]+)$/gm)
+      : [];
+  return new Map([...lines].map(([, hash, name]) => [name!, hash!]));
+}
+
+export function hasHash(file: string, hash: string | undefined): boolean {
+  // Loaded here, because a project without such files should not wait for it.
+  return (
+    hash !== undefined &&
+    process.getBuiltinModule('node:crypto').createHash('sha256').update(readFileSync(file)).digest('hex') === hash
+  );
+}

@@ -1,0 +1,4 @@
+variable "name" {
+  description = "The name of what this module makes."
+  type        = string
+}
