@@ -8,7 +8,7 @@ import { question, renderApproval, renderDryRun, renderRun, runData } from '../r
 import type { Approval } from '../run/approval.js';
 import type { RunResult } from '../run/events.js';
 import type { Request } from '../run/request.js';
-import { writeLastRun } from '../workdir/last-run.js';
+import { removeLastRun, writeLastRun } from '../workdir/last-run.js';
 import type { Invocation } from './invocation.js';
 import { ask, isPromptInterrupt } from './prompt.js';
 import { selected, type Selected, type SelectionOptions } from './selecting.js';
@@ -125,6 +125,12 @@ export class Runner {
     this.setExitCode(result);
   }
 
+  /** Ends a second run of the same command, whose result is not what goes to stdout. */
+  finishAside(result: RunResult): void {
+    if (result.leaves.length > 0) this.invocation.tell(renderRun(result, this.invocation.errStyle));
+    this.setExitCode(result);
+  }
+
   async dryRun(): Promise<void> {
     const { command, environment } = this.request;
     const leaves = await (await import('../run/dry-run.js')).dryRun(this.request, this.options);
@@ -136,15 +142,13 @@ export class Runner {
 
 export async function runCommand(
   invocation: Invocation,
-  paths: readonly string[] | Selected<Environment>,
+  paths: readonly string[],
   options: RunOptions,
   work: (request: Request) => Promise<RunResult>,
 ): Promise<void> {
-  const runner = new Runner(
-    invocation,
-    options,
-    'leaves' in paths ? paths : await selected(invocation, paths, options),
-  );
-  if (options.dryRun) await runner.dryRun();
-  else runner.finish(await work(runner.request));
+  const runner = new Runner(invocation, options, await selected(invocation, paths, options));
+  if (options.dryRun) return runner.dryRun();
+  // A run that is refused must not leave an earlier one to be reported in its place.
+  if (REPORTED.includes(invocation.command)) removeLastRun(invocation.project.root);
+  runner.finish(await work(runner.request));
 }

@@ -138,9 +138,7 @@ export class Changes {
     ]);
     const isLinked = (folder: string): boolean =>
       project.realPath(folder) !== folder || project.folder(folder).entries.some(({ isLink }) => isLink);
-    const runsCode =
-      units.some(({ source }) => source.generatedBy) ||
-      folders.some((folder) => project.folder(folder).fileNames.some((name) => name.endsWith('.eta')));
+    const runsCode = code.files.length > 0 || units.some(({ source }) => source.origins);
     return (
       runsCode ||
       CONFIG_NAMES.some((name) => touched.has(name)) ||

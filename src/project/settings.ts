@@ -122,3 +122,7 @@ export function isParallel(project: Project, branch: string, environment: Enviro
 export function hooksFor({ hooks }: Settings, phase: Phase, step: Step): Hook[] {
   return hooks.filter(({ when }) => when.includes(`${phase} ${step}`));
 }
+
+export function hasPrepHooks({ hooks }: Settings): boolean {
+  return hooks.some(({ when }) => when.some((moment) => moment.endsWith(' prep')));
+}

@@ -27,16 +27,24 @@ export function colouredStatus(status: Outcome['status'], style: Style): string 
   return { ok: style.green, failed: style.red, skipped: style.dim, deferred: style.yellow }[status](status);
 }
 
-export function outcomeData({ path, status, plan, reason, ms }: Outcome, command: string): object {
+function outcomeData({ path, status, plan, reason, ms, error }: Outcome, command: string, inFull: boolean): object {
   const drifted = command === 'drift' && {
     drift: plan?.drift ?? [],
     pending: unexplained(plan?.actions ?? [], plan?.drift ?? []),
   };
-  return { path, status, changes: plan?.changes ?? NO_CHANGES, reason: reason ?? null, seconds: ms / 1000, ...drifted };
+  return {
+    path,
+    status,
+    changes: plan?.changes ?? NO_CHANGES,
+    reason: reason ?? null,
+    seconds: ms / 1000,
+    ...drifted,
+    ...(inFull && { actions: plan?.actions ?? [], plan: plan?.text ?? null, error: error ?? null }),
+  };
 }
 
-export function runData({ command, environment, leaves }: RunResult): object {
-  return { command, environment, leaves: leaves.map((outcome) => outcomeData(outcome, command)) };
+export function runData({ command, environment, leaves }: RunResult, inFull = false): object {
+  return { command, environment, leaves: leaves.map((outcome) => outcomeData(outcome, command, inFull)) };
 }
 
 /** Such as `3 ok, 1 failed`. */
@@ -79,12 +87,17 @@ export function renderRun({ command, environment, leaves }: RunResult, style: St
   return `${details}\n${rows.length > 0 ? `${columns([heading, ...rows], [2, 3, 4, 5])}\n` : ''}${command} in ${style.bold(environment)}: ${tally(leaves)}\n`;
 }
 
+export function renderActions(leaves: Approval['leaves'], style: Style): string {
+  return leaves
+    .map(
+      ({ path, plan }) =>
+        `${style.bold(oneLine(path))}  ${plan ? countsText(plan.changes) : ''}\n${actionLines(plan?.actions ?? [])}`,
+    )
+    .join('');
+}
+
 export function renderApproval({ verb, environment, leaves }: Approval, style: Style): string {
-  const parts = leaves.map(
-    ({ path, plan }) =>
-      `${style.bold(oneLine(path))}  ${plan ? countsText(plan.changes) : ''}\n${actionLines(plan?.actions ?? [])}`,
-  );
-  return `\n${verb} in ${style.bold(environment)}:\n${parts.join('')}\n`;
+  return `\n${verb} in ${style.bold(environment)}:\n${renderActions(leaves, style)}\n`;
 }
 
 export function question({ verb, environment, leaves, expected }: Approval): string {

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { fail, Problems } from '../diagnostics/diagnostic.js';
 import { inWords } from '../diagnostics/suggest.js';
 import { forApply, readPlanExtras, refusePlanOptions, withoutApplyOptions } from '../engine/arguments.js';
+import { hasPrepHooks } from '../project/settings.js';
 import type { Seal } from '../workdir/plans.js';
 import { applyAnew, applyPlan, replanAdvice } from './apply-step.js';
 import { approve, needsName } from './approval.js';
@@ -20,8 +21,10 @@ export interface ApplyOptions {
   readonly replan?: boolean | undefined;
   /** Run the setup script after each leaf's apply. */
   readonly scriptAfter?: boolean | undefined;
-  /** Puts plans from elsewhere into the leaves, once they are locked. */
-  readonly beforehand?: ((session: Session) => Promise<void>) | undefined;
+  /** Leaves that must wait will be planned by the caller, so they are no failure. */
+  readonly replansLater?: boolean;
+  /** Puts plans from elsewhere into the leaves, once they are locked. It returns how to take them out again. */
+  readonly beforehand?: (session: Session) => () => void;
 }
 
 export interface SavedPlans {
@@ -49,6 +52,9 @@ export async function openSavedPlans(session: Session, replan: boolean): Promise
   const problems = new Problems();
   const objections = new Map<Job, string>();
   for (const [job, seal] of found) {
+    // What a prep hook writes may be the very thing that differs: it has not run here yet, or last ran for another environment.
+    if (seal && session.locks.holds(job.path) && hasPrepHooks(job.settings) && objectionTo(job, seal))
+      await prepare(job);
     const otherOptions =
       replan && planOptions.length > 0 && !isDeepStrictEqual(planOptions, withoutApplyOptions(seal?.args ?? []));
     const message =
@@ -86,7 +92,11 @@ async function whyDeferred(job: Job, seal: Seal): Promise<string | undefined> {
   return changed && `${changed} after it was planned`;
 }
 
-async function applyLeaf(job: Job, { seals, objections, destroy }: SavedPlans, replan: boolean): Promise<Result> {
+async function applyLeaf(
+  job: Job,
+  { seals, objections, destroy }: SavedPlans,
+  { replan, replansLater }: ApplyOptions,
+): Promise<Result> {
   const { passed } = job.request;
   const seal = seals.get(job);
   const given = readPlanExtras(passed).extra;
@@ -101,10 +111,16 @@ async function applyLeaf(job: Job, { seals, objections, destroy }: SavedPlans, r
   const reason = await whyDeferred(job, seal);
   if (reason !== undefined && replan) return anew(`${reason}.`);
   if (reason !== undefined) {
-    job.session.tell(
-      { severity: 'error', path: job.path, message: `${job.path} was not applied: ${reason}.`, fix: replanAdvice(job) },
-      job.path,
-    );
+    if (!replansLater)
+      job.session.tell(
+        {
+          severity: 'error',
+          path: job.path,
+          message: `${job.path} was not applied: ${reason}.`,
+          fix: replanAdvice(job),
+        },
+        job.path,
+      );
     return { status: 'deferred', reason };
   }
   if (seal.status !== 'applied') return applyPlan(job, 'saved', seal, replan ? forApply(given) : passed);
@@ -113,14 +129,15 @@ async function applyLeaf(job: Job, { seals, objections, destroy }: SavedPlans, r
 }
 
 /** Applies the saved plans, and with `replan` also makes those that are wanting. */
-export function apply(
-  request: Request,
-  { replan = false, scriptAfter, beforehand }: ApplyOptions = {},
-): Promise<RunResult> {
+export function apply(request: Request, options: ApplyOptions = {}): Promise<RunResult> {
+  const { replan = false, scriptAfter, beforehand } = options;
   if (!replan) refusePlanOptions(request.passed);
   return withSession(request, async (session) => {
-    await beforehand?.(session);
-    const saved = await openSavedPlans(session, replan);
+    const undo = beforehand?.(session);
+    const saved = await openSavedPlans(session, replan).catch((error: unknown) => {
+      undo?.();
+      throw error;
+    });
     if (saved.destroy) await guardDependents(session);
     if (saved.destroy && needsName(request, 'Destroy')) {
       await approve(
@@ -135,7 +152,7 @@ export function apply(
     const outcomes = await session.run(
       { name: 'apply', nature: 'changes', reverse: saved.destroy, alone },
       async (job) => {
-        const result = await applyLeaf(job, saved, replan);
+        const result = await applyLeaf(job, saved, options);
         if (scriptAfter && result.plan) await runScript(job);
         return result;
       },

@@ -16,15 +16,14 @@ import { fixedPart } from './selection.js';
 
 const FILE = 'the file ';
 
-/** The files that a plan may read besides those that are composed: the leaf's, its modules' and those it watches. */
+/** The files that a plan may read: the leaf's, its modules' and those it watches. */
 export function scanFiles({ project, leaf, path }: Job): Digests {
   const folders = [path, ...localModules(project, leaf).map((module) => module.path)];
   const { watch } = leaf.settings;
   const isWatched = picomatch([...watch], { dot: true, nonegate: true });
   const wanted = (file: string): boolean =>
-    !isComposedFrom(project.config, path, file) &&
-    (folders.some((folder) => isWithin(file, folder) || (leavesProject(folder) && file.startsWith(folder))) ||
-      levelsOf(file).some((level) => watch.includes(level) || isWatched(level)));
+    folders.some((folder) => isWithin(file, folder) || (leavesProject(folder) && file.startsWith(folder))) ||
+    levelsOf(file).some((level) => watch.includes(level) || isWatched(level));
   return digestsUnder(project, [...folders, ...watch.map((pattern) => fixedPart(project, pattern))], wanted);
 }
 
@@ -47,7 +46,9 @@ export function fingerprintOf(job: Job, files: Digests, args: readonly string[])
     hashes.push([FILE + (isAbsolute(file) ? file : fromDisk(project.root, disk)), digestFile(disk) ?? '']);
   }
   const made = madeFiles(job.folder);
-  for (const [path, hash] of files) if (made[path]?.role !== 'by-product') hashes.push([FILE + path, hash]);
+  for (const [path, hash] of files)
+    if (made[path]?.role !== 'by-product' && !isComposedFrom(project.config, job.path, path))
+      hashes.push([FILE + path, hash]);
   return Object.fromEntries(hashes) as Fingerprint;
 }
 
@@ -67,8 +68,9 @@ export function whatChanged(job: Job, sealed: Fingerprint, now: Fingerprint): st
     ];
     return folders.some((folder) => Object.hasOwn(madeFiles(folder), path));
   };
+  const made = madeFiles(job.folder);
   const changes = [...new Set([...Object.keys(sealed), ...Object.keys(now)])].flatMap((name) => {
-    if (sealed[name] === now[name]) return [];
+    if (sealed[name] === now[name] || made[name.replace(FILE, '')]?.role === 'by-product') return [];
     if (sealed[name] === undefined) return madeLater(name) ? [] : `${name} was added`;
     return `${name} ${now[name] === undefined ? 'was removed' : 'changed'}`;
   });

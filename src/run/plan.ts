@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { readPlanExtras } from '../engine/arguments.js';
 import type { Seal } from '../workdir/plans.js';
 import type { Result, RunResult } from './events.js';
-import { scanFiles } from './fingerprint.js';
+
 import { open } from './guards.js';
 import { withFailedHooks } from './hooks.js';
 import { describeInputs, resolveInputs } from './inputs.js';
@@ -30,7 +30,7 @@ async function reusablePlan(job: Job, { destroy, args, upgrade }: Intent): Promi
   const seal = job.plans.readSeal();
   if (upgrade || seal?.status !== 'planned' || seal.destroy !== destroy || !isDeepStrictEqual(seal.args, args))
     return undefined;
-  job.filesAtStart = scanFiles(job);
+
   await prepare(job);
   if (objectionTo(job, seal)) return undefined;
   await resolveInputs(job, destroy ? 'last applied' : 'mock');

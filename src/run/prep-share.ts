@@ -7,7 +7,7 @@ import type { Problems } from '../diagnostics/diagnostic.js';
 import type { Environment } from '../project/environment-names.js';
 import { childPath, onDisk } from '../project/paths.js';
 import type { Project } from '../project/project.js';
-import { settingsFor, type Settings } from '../project/settings.js';
+import { hasPrepHooks, settingsFor } from '../project/settings.js';
 import { fileHoldsState, PLAIN_STATE_FILE } from '../workdir/state-files.js';
 import type { Writer } from '../workdir/writer.js';
 
@@ -35,9 +35,6 @@ export interface Needs {
   readonly withModules: string[];
   hooks: boolean;
 }
-
-const hasPrepHooks = ({ hooks }: Settings): boolean =>
-  hooks.some(({ when }) => when.some((moment) => moment.endsWith(' prep')));
 
 /** Composes and stages leaves until none is left. */
 export async function stageShare(

@@ -6,6 +6,7 @@ import type { Step } from '../project/settings-file.js';
 import { hooksFor } from '../project/settings.js';
 import { REMEMBERED_BACKEND } from '../workdir/backend-memory.js';
 import { readIfPresent } from '../workdir/disk.js';
+import { scanFiles } from './fingerprint.js';
 import { guardLocation } from './guards.js';
 import { runHooks, withFailedHooks } from './hooks.js';
 import { initialise, sharingPluginCache } from './init.js';
@@ -25,6 +26,7 @@ async function catchUp(job: Job): Promise<void> {
 export function prepare(job: Job): Promise<void> {
   return job.once('prepare', () =>
     withFailedHooks(job, 'prep', async () => {
+      if (job.settings.hooks.length > 0) job.filesAtStart ??= scanFiles(job);
       await runHooks(job, 'before', 'prep');
       if (hooksFor(job.settings, 'before', 'prep').length > 0) await catchUp(job);
       else job.write();

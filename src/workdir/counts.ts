@@ -6,7 +6,9 @@ export interface Counts {
 
 export const NO_CHANGES: Counts = { add: 0, change: 0, destroy: 0 };
 
+export const ACTIONS = ['create', 'update', 'replace', 'delete', 'forget', 'import', 'move'] as const;
+
 export interface ResourceAction {
   readonly address: string;
-  readonly action: 'create' | 'update' | 'replace' | 'delete' | 'forget' | 'import' | 'move';
+  readonly action: (typeof ACTIONS)[number];
 }

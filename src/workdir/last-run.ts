@@ -16,10 +16,10 @@ export function readLastRun<T>(root: string): T | undefined {
 }
 
 export function removeLastRun(root: string): void {
-  removeIfPresent(join(root, LAST_RUN));
   try {
+    removeIfPresent(join(root, LAST_RUN));
     for (const folder of [RECORDS_FOLDER, DATA_FOLDER]) rmdirSync(join(root, folder));
   } catch {
-    // It was never made, or it holds more than this record.
+    // The folder was never made, or it holds more than this record.
   }
 }

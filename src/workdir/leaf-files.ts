@@ -17,9 +17,9 @@ export type Digests = ReadonlyMap<string, string>;
 /** Whether a file or folder is a by-product of tools, which no plan is made from. */
 export function isLitter(config: Config, name: string): boolean {
   return (
-    [DATA_FOLDER, '.git', '.DS_Store', LAST_BACKEND_FILE, ...configuredNames(config)].includes(name) ||
+    [DATA_FOLDER, '.git', '.DS_Store', 'colonize-ci', LAST_BACKEND_FILE, ...configuredNames(config)].includes(name) ||
     isStateName(name) ||
-    /^(_combined|\.colonize[.-](lock|tmp)|\.?#)|(~|\.(tfplan|log|sw[op]))$/.test(name)
+    /^(_combined|\.colonize[.-](lock|tmp)|\.?#)|(~|\.(tfplan|bundle|log|sw[op]))$/.test(name)
   );
 }
 
@@ -73,11 +73,13 @@ export function digestsUnder(
 export interface MadeFile {
   /** `input` was there by the end of a plan, which may have read it. `by-product` came later, so none has. */
   readonly role: 'input' | 'by-product';
+  /** The hash of what the run left in it. */
+  readonly hash: string;
   /** The hash of what the file held before a run first changed it. */
   readonly replaced?: string | undefined;
 }
 
-const MADE_RECORD = `${RECORDS_FOLDER}/made.json`;
+export const MADE_RECORD = `${RECORDS_FOLDER}/made.json`;
 
 /** The files that runs in this leaf have made or changed, by their path from the root. */
 export function madeFiles(folder: string): Record<string, MadeFile> {
@@ -88,11 +90,14 @@ export function noteMadeFiles(folder: string, files: Record<string, MadeFile>): 
   if (Object.keys(files).length > 0) writeRecord(folder, MADE_RECORD, { files: { ...madeFiles(folder), ...files } });
 }
 
-/** Notes what appeared between two looks at the files, and for inputs also what changed. */
+/** Notes what a run did between two looks at the files. A user's own file never becomes a by-product. */
 export function noteDifference(folder: string, before: Digests, after: Digests, role: MadeFile['role']): void {
   const known = madeFiles(folder);
-  const isNews = ([path, hash]: [string, string]): boolean =>
-    !before.has(path) || (role === 'input' && before.get(path) !== hash && !known[path]);
-  const made = [...after].filter(isNews).filter(([path]) => role === 'input' || !isTerraformFile(path));
-  noteMadeFiles(folder, Object.fromEntries(made.map(([path]) => [path, { role, replaced: before.get(path) }])));
+  const made = [...after].flatMap(([path, hash]): [string, MadeFile][] => {
+    const earlier = before.get(path);
+    const replaced = earlier === known[path]?.hash ? known[path]?.replaced : earlier;
+    const isSource = replaced !== undefined || isTerraformFile(path) || path.includes('.tfvars');
+    return earlier === hash || (role === 'by-product' && isSource) ? [] : [[path, { role, hash, replaced }]];
+  });
+  noteMadeFiles(folder, Object.fromEntries(made));
 }

@@ -60,12 +60,16 @@ export class Plans {
     return digestFile(join(this.folder, this.path(slot)));
   }
 
+  get sealPath(): string {
+    return recordPath(this.environment, 'seal.json');
+  }
+
   readSeal(): Seal | undefined {
-    return readRecord<Seal>(this.folder, recordPath(this.environment, 'seal.json'));
+    return readRecord<Seal>(this.folder, this.sealPath);
   }
 
   writeSeal(seal: Seal): Seal {
-    writeRecord(this.folder, recordPath(this.environment, 'seal.json'), seal);
+    writeRecord(this.folder, this.sealPath, seal);
     return seal;
   }
 
@@ -110,7 +114,7 @@ export class Plans {
   }
 
   discardSaved(): void {
-    removeIfPresent(join(this.folder, recordPath(this.environment, 'seal.json')));
+    removeIfPresent(join(this.folder, this.sealPath));
     this.removeFiles('saved');
   }
 }

@@ -1,39 +1,77 @@
-import type { Command } from 'commander';
+import { resolve } from 'node:path';
+import { Option, type Command } from 'commander';
+import { fail } from '../../diagnostics/diagnostic.js';
 import type { Invocation } from '../invocation.js';
-import { define, RUN_OPTIONS } from '../options.js';
+import { collect, define, RUN_OPTIONS } from '../options.js';
 import type { RunOptions } from '../running.js';
 import { selected, selectedInAny } from '../selecting.js';
 
 interface Options extends RunOptions {
   readonly remoteStateAfterApply?: boolean;
   readonly bundle?: string[];
+  readonly bundleDeferred?: string;
+}
+
+async function applySaved(invocation: Invocation, paths: string[], options: Options): Promise<void> {
+  const [{ runCommand }, { apply }, { plannedEnvironment }] = await Promise.all([
+    import('../running.js'),
+    import('../../run/apply.js'),
+    import('../../run/seals.js'),
+  ]);
+  if (options.bundleDeferred !== undefined)
+    fail({ message: '--bundle-deferred goes with --bundle.', fix: 'Add --bundle FILE, or use --replan.' });
+  if (invocation.environmentName === undefined) {
+    invocation.assume(
+      plannedEnvironment(
+        invocation.project,
+        (await selectedInAny(invocation, paths, { ...options, changed: undefined })).leaves,
+      ),
+    );
+  }
+  await runCommand(invocation, paths, options, (request) =>
+    apply(request, { replan: options.replan, scriptAfter: options.remoteStateAfterApply }),
+  );
+}
+
+async function applyBundled(invocation: Invocation, paths: string[], options: Options, files: string[]): Promise<void> {
+  const [{ Runner }, { applyBundles, planDeferred }, { readBundles, checkDestination }] = await Promise.all([
+    import('../running.js'),
+    import('../../run/bundle.js'),
+    import('../../run/bundle-file.js'),
+  ]);
+  const bundles = readBundles(files.map((file) => resolve(invocation.folder, file)));
+  const next = options.bundleDeferred === undefined ? undefined : resolve(invocation.folder, options.bundleDeferred);
+  if (next !== undefined) checkDestination(next);
+  if (invocation.environmentName === undefined) invocation.assume(bundles[0]!.environment);
+  const runner = new Runner(invocation, options, await selected(invocation, paths, options));
+  const applied = await applyBundles(
+    runner.request,
+    { replan: options.replan, scriptAfter: options.remoteStateAfterApply, replansLater: next !== undefined },
+    bundles,
+  );
+  runner.finish(applied);
+  if (next === undefined || invocation.interrupted || applied.leaves.some(({ status }) => status === 'failed')) return;
+  runner.finishAside(await planDeferred(runner.request, applied, bundles, next));
 }
 
 export function applyCommand(program: Command, invocation: Invocation): void {
   define(program, {
     name: 'apply [paths...]',
     description: 'apply the saved plans',
-    examples: ['apply', 'apply -e prod app/web', 'apply -e dev --replan -y'],
+    examples: ['apply', 'apply -e prod app/web', 'apply -e dev --replan -y', 'apply -e prod --bundle plan.bundle'],
     options: [...RUN_OPTIONS, 'dryRun', 'script', 'accept', 'destroying'],
   })
     .option('--replan', 'plan the leaves that need it, show each plan and ask')
     .option('-s, --remote-state-after-apply', 'run the setup script after each apply')
-    .action(async (paths: string[], options: Options) => {
-      const [{ runCommand }, { apply }, { plannedEnvironment }] = await Promise.all([
-        import('../running.js'),
-        import('../../run/apply.js'),
-        import('../../run/seals.js'),
-      ]);
-      if (invocation.environmentName === undefined) {
-        invocation.assume(
-          plannedEnvironment(
-            invocation.project,
-            (await selectedInAny(invocation, paths, { ...options, changed: undefined })).leaves,
-          ),
-        );
-      }
-      await runCommand(invocation, await selected(invocation, paths, options), options, (request) =>
-        apply(request, { replan: options.replan, scriptAfter: options.remoteStateAfterApply }),
-      );
-    });
+    .addOption(
+      new Option('--bundle <file>', 'apply the plans in a bundle, or in a folder of them (repeatable)')
+        .argParser(collect)
+        .conflicts('dryRun'),
+    )
+    .option('--bundle-deferred <file>', 'with --bundle: plan what had to wait into a new bundle, instead of failing')
+    .action((paths: string[], options: Options) =>
+      options.bundle
+        ? applyBundled(invocation, paths, options, options.bundle)
+        : applySaved(invocation, paths, options),
+    );
 }

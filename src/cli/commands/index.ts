@@ -3,6 +3,7 @@ import type { Invocation } from '../invocation.js';
 import { adoptCommand } from './adopt.js';
 import { applyCommand } from './apply.js';
 import { bootstrapCommand } from './bootstrap.js';
+import { bundleCommand } from './bundle.js';
 import { checkCommand } from './check.js';
 import { cleanCommand } from './clean.js';
 import { completionCommand } from './completion.js';
@@ -16,9 +17,11 @@ import { initCommand } from './init.js';
 import { listCommand } from './list.js';
 import { outputCommand } from './output.js';
 import { execCommand, tfCommand } from './passthrough.js';
+import { pipelineCommand } from './pipeline.js';
 import { planCommand } from './plan.js';
 import { preflightCommand } from './preflight.js';
 import { prepCommand } from './prep.js';
+import { reportCommand } from './report.js';
 import { validateCommand } from './validate.js';
 import { versionCommand } from './version.js';
 
@@ -43,6 +46,9 @@ export const COMMANDS: Record<string, (program: Command, invocation: Invocation)
   preflight: preflightCommand,
   adopt: adoptCommand,
   bootstrap: bootstrapCommand,
+  report: reportCommand,
+  bundle: bundleCommand,
+  pipeline: pipelineCommand,
   clean: cleanCommand,
   completion: completionCommand,
   version: versionCommand,

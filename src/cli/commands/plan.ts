@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { resolve } from 'node:path';
 import type { Invocation } from '../invocation.js';
 import { define, RUN_OPTIONS } from '../options.js';
 import { runAction } from '../run-action.js';
@@ -19,9 +20,16 @@ export function planCommand(program: Command, invocation: Invocation): void {
     .option('--destroy', 'plan to destroy everything')
     .option('--cached', 'reuse a saved plan whose inputs are unchanged')
     .option('--upgrade', 'upgrade providers and modules first')
+    .option('--bundle <file>', 'also pack the plans into this file, to apply elsewhere')
     .action(
       runAction<Options>(invocation, async (request, options) =>
-        (await import('../../run/plan.js')).plan(request, options),
+        options.bundle === undefined
+          ? (await import('../../run/plan.js')).plan(request, options)
+          : (await import('../../run/bundle.js')).planToBundle(
+              request,
+              options,
+              resolve(invocation.folder, options.bundle),
+            ),
       ),
     );
 }

@@ -128,7 +128,10 @@ function run(context: Context, path: string, data: object, language: 'hcl' | 'te
     return withoutEdges(run(context, partial, { ...data, ...more }, language, depth + 1)).replace(MARKS, '');
   };
   const hcl = (value: unknown): Hcl => {
-    const text = printValue(fromPlain(value, (what) => checked(what, context) as never));
+    const text = printValue(
+      fromPlain(value, (what) => checked(what, context) as never),
+      null,
+    );
     context.refuseUndefinedIn(text);
     return new Hcl(text);
   };

@@ -1,0 +1,27 @@
+import { resolve } from 'node:path';
+import type { Command } from 'commander';
+import type { Invocation } from '../invocation.js';
+import { define } from '../options.js';
+
+export function bundleCommand(program: Command, invocation: Invocation): void {
+  const examples = ['bundle show plan.bundle'];
+  const bundle = define(program, { name: 'bundle', description: 'look into a bundle of plans', examples });
+  define(bundle, {
+    name: 'show <files...>',
+    description: 'print what applying the bundles would do',
+    examples,
+    options: ['json'],
+  }).action(async (files: string[]) => {
+    const [{ readBundles, plannedIn }, { renderActions, renderRun, runData }] = await Promise.all([
+      import('../../run/bundle-file.js'),
+      import('../../report/run.js'),
+    ]);
+    const bundles = readBundles(files.map((file) => resolve(invocation.folder, file)));
+    const [result, { engine }] = [plannedIn(bundles), bundles[0]!];
+    invocation.result(
+      { ...runData(result, true), engine },
+      (style) =>
+        `Planned with engine version ${engine}.\n${renderActions(result.leaves, style)}${renderRun(result, style)}`,
+    );
+  });
+}

@@ -1,0 +1,1 @@
+{{colonize}} check -e {{environment}}{{paths}}

@@ -1,0 +1,1 @@
+- { put: bundle-{{next}}, params: { file: source/colonize-ci/{{next}}/1.bundle } }

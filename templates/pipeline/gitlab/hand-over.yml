@@ -1,0 +1,3 @@
+artifacts:
+  expire_in: 1 week
+  paths: [colonize-ci/{{next}}]

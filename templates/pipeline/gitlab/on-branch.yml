@@ -1,0 +1,2 @@
+rules:
+  - if: $CI_COMMIT_BRANCH == "{{branch}}"
