@@ -36,6 +36,30 @@ await build({
 const escape = (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
 writeFileSync('dist/cli/main.cjs', readFileSync('dist/cli/main.cjs', 'utf8').replace(/[\u0080-\uffff]/g, escape));
 await build({ ...common, entryPoints: ['src/run/prep-thread.ts'], outfile: 'dist/cli/prep-thread.cjs', format: 'cjs' });
+
+// Ink needs ES modules. It also draws only its last frame when it sees CI, though the dashboard always has a terminal.
+const unwanted = {
+  name: 'unwanted',
+  setup(plugin) {
+    plugin.onResolve({ filter: /^(is-in-ci|react-devtools-core|ws)$/ }, ({ path }) => ({
+      path,
+      namespace: 'unwanted',
+    }));
+    plugin.onLoad({ filter: /./, namespace: 'unwanted' }, () => ({ contents: 'export default false' }));
+  },
+};
+await build({
+  ...common,
+  entryPoints: ['src/tui/screen.tsx'],
+  outfile: 'dist/cli/screen.mjs',
+  format: 'esm',
+  supported: {},
+  minify: true,
+  legalComments: 'external',
+  define: { 'process.env.NODE_ENV': '"production"', 'process.env.DEV': '"false"' },
+  banner: { js: "import { createRequire } from 'node:module'; const require = createRequire(import.meta.url);" },
+  plugins: [unwanted],
+});
 cpSync('scripts/launcher.cjs', 'dist/colonize.cjs');
 chmodSync('dist/colonize.cjs', 0o755);
 

@@ -74,9 +74,16 @@ function typeOf(output: Value | undefined): string | undefined {
 
 /** Reads `output -json`. */
 export function readOutputs(json: string): Outputs {
-  const entries = json.trim() === '' ? [] : entriesOf(exactly(json));
+  return outputsIn(json.trim() === '' ? undefined : exactly(json));
+}
+
+export function outputsInState(state: string): Outputs {
+  return outputsIn(state.trim() === '' ? undefined : valueAt(exactly(state), 'outputs'));
+}
+
+function outputsIn(map: Value | undefined): Outputs {
   return new Map(
-    entries.map(([name, output]) => [
+    entriesOf(map).map(([name, output]) => [
       name,
       {
         value: valueAt(output, 'value') ?? NULL,

@@ -23,6 +23,8 @@ export interface ApplyOptions {
   readonly scriptAfter?: boolean | undefined;
   /** Leaves that must wait will be planned by the caller, so they are no failure. */
   readonly replansLater?: boolean;
+  /** Show the saved plans and ask, for a caller whose user has not just seen them. */
+  readonly ask?: boolean;
   /** Puts plans from elsewhere into the leaves, once they are locked. It returns how to take them out again. */
   readonly beforehand?: (session: Session) => () => void;
 }
@@ -139,14 +141,17 @@ export function apply(request: Request, options: ApplyOptions = {}): Promise<Run
       throw error;
     });
     if (saved.destroy) await guardDependents(session);
-    if (saved.destroy && needsName(request, 'Destroy')) {
-      await approve(
-        request,
-        'Destroy',
-        [...saved.seals]
-          .reverse()
-          .map(([job, seal]) => ({ path: job.path, plan: seal && summaryOf(job, 'saved', seal) })),
-      );
+    const verb = saved.destroy ? 'Destroy' : 'Apply';
+    const waiting = [...saved.seals].filter(
+      ([job, seal]) =>
+        isPending(seal) && seal.status !== 'deferred' && seal.mocked.length === 0 && !saved.objections.has(job),
+    );
+    if (needsName(request, verb) || (options.ask && waiting.length > 0)) {
+      const leaves = (saved.destroy ? [...saved.seals].reverse() : waiting).map(([job, seal]) => ({
+        path: job.path,
+        plan: seal && summaryOf(job, 'saved', seal),
+      }));
+      await approve(request, verb, leaves);
     }
     const alone = replan && !request.consent.accept && request.consent.confirm === undefined;
     const outcomes = await session.run(

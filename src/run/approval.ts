@@ -45,6 +45,7 @@ export async function approve(request: Request, verb: string, leaves: Approval['
   const [expected, flag] = byName ? [name, `--confirm ${name}`] : ['yes', '--accept (-y)'];
   if ((await consent.ask({ verb, environment: name, leaves, expected, flag })) !== expected) {
     fail({
+      code: 'declined',
       message: `The answer was not "${expected}", so this was not done.`,
       fix: `To go ahead, run the command again and answer "${expected}", or add ${flag}.`,
     });

@@ -13,7 +13,7 @@ import type { Job } from './job.js';
 import { captureEngine, requireSuccess, runEngine, runProgram, type Ran } from './programs.js';
 import { prepare, ready } from './ready.js';
 import type { Request } from './request.js';
-import { withSession, type Stage } from './session.js';
+import { withSession, type Session, type Stage } from './session.js';
 
 const OK: Result = { status: 'ok' };
 
@@ -93,6 +93,17 @@ export function validate(request: Request): Promise<RunResult> {
   });
 }
 
+/** An output that repeats a secret is one too, whatever Terraform says of it. */
+export function withSecretsMarked({ redactor }: Session, outputs: Outputs): Outputs {
+  const repeatsSecret = (texts: string[]): boolean => texts.some((text) => redactor.mask(text) !== text);
+  return new Map(
+    [...outputs].map(([name, output]) => [
+      name,
+      { ...output, sensitive: output.sensitive || repeatsSecret(textsIn(output.value!)) },
+    ]),
+  );
+}
+
 export function outputs(request: Request): Promise<RunResult & { outputs: ReadonlyMap<string, Outputs> }> {
   return withSession(request, async (session) => {
     await open(session);
@@ -104,15 +115,11 @@ export function outputs(request: Request): Promise<RunResult & { outputs: Readon
         if (sensitive && value) session.redactor.add(textsIn(value));
       return OK;
     });
-    const isSecret = (value: Parameters<typeof textsIn>[0]): boolean =>
-      textsIn(value).some((text) => session.redactor.mask(text) !== text);
-    const marked = (all: Outputs): Outputs =>
-      new Map(
-        [...all].map(([name, output]) => [name, { ...output, sensitive: output.sensitive || isSecret(output.value!) }]),
-      );
     return {
       ...session.result(outcomes),
-      outputs: new Map(outcomes.flatMap(({ path }) => (found.has(path) ? [[path, marked(found.get(path)!)]] : []))),
+      outputs: new Map(
+        outcomes.flatMap(({ path }) => (found.has(path) ? [[path, withSecretsMarked(session, found.get(path)!)]] : [])),
+      ),
     };
   });
 }

@@ -18,7 +18,12 @@ import { expect, onTestFinished, test } from 'vitest';
 import { composeLeaf, openProject } from '../../src/index.js';
 import { BIN, ENGINE, ENV, REPO } from './machine.js';
 
+const withJson = (args) =>
+  args.includes('--') ? args.toSpliced(args.indexOf('--'), 0, '--json') : [...args, '--json'];
+
 export const withEngine = test.skipIf(!ENGINE);
+
+const pathWithColonize = () => `${folder({ colonize: { link: BIN } }).root}:${ENV.PATH}`;
 
 /** A real folder that removes itself. A file's content is text, a Buffer or `{ link }`; a name ending in / is a folder. */
 export function folder(files = {}, name = '') {
@@ -63,7 +68,7 @@ export function folder(files = {}, name = '') {
     /** Runs the built command. */
     run: (args, options?) => spawn(process.execPath, [BIN, ...words(args)], options),
     ok: (args, options?) => succeeding(tree.run(args, options)),
-    json: async (args, options?) => JSON.parse((await tree.run([...words(args), '--json'], options)).stdout),
+    json: async (args, options?) => JSON.parse((await tree.run(withJson(words(args)), options)).stdout),
     /** Runs a command that must fail cleanly, and gives what it said. */
     async refused(args, options?) {
       const result = await tree.run(args, options);
@@ -71,6 +76,9 @@ export function folder(files = {}, name = '') {
       expect(result.stderr).not.toMatch(/^\s+at .*:\d+:\d+\)?$/m);
       return result.stderr;
     },
+    /** Runs shell text, in which `colonize` is the built command. */
+    shell: (text, { env = {}, ...options } = {}) =>
+      spawn('sh', ['-ec', text], { env: { PATH: pathWithColonize(), ...env }, ...options }),
     /** Runs the engine by hand in a leaf. */
     engine: async (leaf, args, options = {}) =>
       (await succeeding(spawn(ENGINE, words(args), { cwd: leaf, ...options }))).stdout,
@@ -80,6 +88,18 @@ export function folder(files = {}, name = '') {
       const { values } = await tree.compose(leaf, environment);
       return Object.fromEntries(Object.entries(values).map(([name, { value }]) => [name, value]));
     },
+    /** Makes it a git repository, if it is none, and commits everything. */
+    async commit() {
+      if (!tree.has('.git')) await tree.git('init -q -b main');
+      await tree.git('add -A');
+      await tree.git('commit -q --allow-empty -m change');
+      return tree;
+    },
+    /** Runs a command with --json, and gives each leaf's status. */
+    async statuses(args, options?) {
+      return Object.fromEntries((await tree.json(args, options)).leaves.map(({ path, status }) => [path, status]));
+    },
+    lines: (path) => (tree.has(path) ? tree.read(path).trim().split('\n') : []),
     /** The outputs in a leaf's local state. */
     outputs(leaf, environment = 'dev') {
       const { outputs } = JSON.parse(tree.read(`${leaf}/terraform.${environment}.tfstate`));
@@ -114,4 +134,24 @@ export async function until(condition, what = 'the condition') {
     if (waited > 60_000) throw new Error(`Gave up waiting for ${what}`);
     await new Promise((resolve) => setTimeout(resolve, 25));
   }
+}
+
+export const IGNORED = '_combined*\n_remote_setup.sh\n.terraform/\n*.tfstate*\n*.tfplan\n*.bundle\n';
+
+/** A resource that holds a value, and runs a shell command when it is created. */
+export function resource(name, input = 'var.environment', command = '') {
+  const provisioner = command && `  provisioner "local-exec" {\n    command = ${JSON.stringify(command)}\n  }\n`;
+  return `resource "terraform_data" "${name}" {\n  input = ${input}\n${provisioner}}\n`;
+}
+
+export const output = (name, value, more = '') => `output "${name}" {\n  value = ${value}\n  ${more}\n}\n`;
+
+/** The option that makes a command use this shell text in place of the engine. `$REAL` is the real one. */
+export function wrappedEngine(tree, text) {
+  writeFileSync(
+    tree.path('engine.sh'),
+    `#!/bin/sh\nREAL='${ENGINE}'\nROOT='${tree.root}'\n${text}\nexec "$REAL" "$@"\n`,
+    { mode: 0o755 },
+  );
+  return { env: { COLONIZE_ENGINE: tree.path('engine.sh') } };
 }

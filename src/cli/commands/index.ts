@@ -22,6 +22,7 @@ import { planCommand } from './plan.js';
 import { preflightCommand } from './preflight.js';
 import { prepCommand } from './prep.js';
 import { reportCommand } from './report.js';
+import { uiCommand } from './ui.js';
 import { validateCommand } from './validate.js';
 import { versionCommand } from './version.js';
 
@@ -33,6 +34,7 @@ export const COMMANDS: Record<string, (program: Command, invocation: Invocation)
   plan: planCommand,
   apply: applyCommand,
   destroy: destroyCommand,
+  ui: uiCommand,
   explain: explainCommand,
   diff: diffCommand,
   check: checkCommand,

@@ -1,0 +1,37 @@
+import { apply } from '../run/apply.js';
+import { destroy } from '../run/destroy.js';
+import { removeFromState } from '../run/looking.js';
+import { passthrough, validate } from '../run/passthrough.js';
+import { plan } from '../run/plan.js';
+import { finishPrep } from '../run/prep-processes.js';
+import type { Action } from './tasks.js';
+
+/** By key. Each is the very function that the command of that name runs. */
+export const LEAF_ACTIONS: Record<string, Action> = {
+  r: { title: 'prep', command: 'prep', run: (request) => finishPrep(request, true) },
+  v: { title: 'validate', command: 'validate', run: validate },
+  p: { title: 'plan', command: 'plan', run: (request) => plan(request) },
+  a: { title: 'apply', command: 'apply', run: (request) => apply(request, { ask: true }) },
+  A: { title: 'replan and apply', command: 'apply', run: (request) => apply(request, { replan: true, ask: true }) },
+  d: { title: 'destroy', command: 'destroy', run: destroy },
+};
+
+const planWith = (flag: string): Action => ({ ...LEAF_ACTIONS.p!, title: `plan ${flag}`, passed: [flag] });
+const engine = (...passed: string[]): Action => ({
+  title: passed.join(' '),
+  command: 'tf',
+  passed,
+  run: (request) => passthrough(request, 'shown'),
+});
+
+export const RESOURCE_ACTIONS: Record<string, (address: string) => Action> = {
+  p: (address) => planWith(`-target=${address}`),
+  R: (address) => planWith(`-replace=${address}`),
+  t: (address) => engine('taint', address),
+  u: (address) => engine('untaint', address),
+  x: (address) => ({
+    title: `state rm ${address}`,
+    command: 'tf',
+    run: (request) => removeFromState(request, address),
+  }),
+};

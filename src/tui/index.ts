@@ -1,0 +1,55 @@
+import { Dashboard, type Setup } from './dashboard.js';
+import type { Mount, Presenter } from './frame.js';
+import { press } from './keys.js';
+import { frameOf, paneHeight } from './view.js';
+
+/** Node's own `import`, which the launcher hands to the bundle. */
+declare const importModule: (specifier: string) => Promise<unknown>;
+
+/** A log that streams redraws this often at most, which leaves time to answer keys. */
+const REDRAW_MS = 80;
+const REFRESH_MS = 3000;
+const [OWN_SCREEN, USERS_SCREEN] = ['\x1b[?1049h\x1b[H', '\x1b[?1049l\x1b[?25h'];
+
+/** Shows the dashboard until the user has quit and every engine has ended. */
+export async function showDashboard(setup: Setup, colour: boolean): Promise<void> {
+  const loading = importModule('./cli/screen.mjs') as Promise<{ mount: Mount }>;
+  let [redraw, finish, height] = [(): void => undefined, (): void => undefined, 1];
+  let timer: NodeJS.Timeout | undefined;
+  const update = (): void => {
+    clearTimeout(timer);
+    timer = undefined;
+    if (dashboard.quitting) void dashboard.tasks.inTurn(async () => finish());
+    redraw();
+  };
+  const dashboard = new Dashboard(setup, () => void (timer ??= setTimeout(update, REDRAW_MS)));
+  const presenter: Presenter = {
+    frame: (size) => ((height = paneHeight(size)), frameOf(dashboard, size)),
+    press: (key) => (press(dashboard, key, height), update()),
+    subscribe: (listener) => ((redraw = listener), () => (redraw = () => undefined)),
+  };
+  const { mount } = await loading;
+  const finished = new Promise<void>((resolve) => (finish = resolve));
+  setup.interrupt.addEventListener('abort', () => dashboard.quit(true));
+  // A terminal that has gone away must not end colonize before the engine.
+  process.stdin.on('error', () => undefined);
+
+  const { write } = process.stderr;
+  let restored = false;
+  const restore = (): void => {
+    if (restored) return;
+    restored = true;
+    process.stderr.write = write;
+    process.stdout.write(USERS_SCREEN);
+  };
+  process.on('exit', restore).on('uncaughtExceptionMonitor', restore);
+  // Whatever a template logs would be drawn across the screen.
+  process.stderr.write = () => true;
+  process.stdout.write(OWN_SCREEN);
+  const screen = mount(presenter, colour);
+  const refresher = setInterval(() => (dashboard.details.refresh(), update()), REFRESH_MS);
+  await finished;
+  clearInterval(refresher);
+  screen.unmount();
+  restore();
+}

@@ -1,0 +1,94 @@
+import { expect, test } from 'vitest';
+import { example, project, resource, until, withEngine } from '../support/project.js';
+import { HAS_TMUX, terminal } from '../support/terminal.js';
+
+const inTerminal = withEngine.skipIf(!HAS_TMUX);
+const SMALL = { columns: 80, rows: 24, env: 'CI=true NO_COLOR=1' };
+
+test('with no terminal it says so', async () => {
+  expect(await project().refused('ui')).toContain('needs a terminal');
+});
+
+inTerminal(
+  'the shop is planned and applied, a resource is tainted and removed, and quitting restores the terminal',
+  async () => {
+    const tree = example('shop');
+    const { keys, shows, tmux } = terminal(tree, 'ui', SMALL);
+    expect(await shows(/network +not planned[^]*cidr = /)).toContain('environment: dev');
+    keys('p');
+    await shows(/network +planned \+2 ~0 -0/);
+    tree.write({ 'platform/network/env/dev.tfvars': 'zones = ["a", "b"]' });
+    await shows(/network +stale/);
+    keys('a');
+    await shows('the value zones changed');
+    keys('x', 'p');
+    await shows(/network +planned \+3/);
+    keys('a');
+    await shows('Apply 1 leaf in dev: 3 to add, 0 to change, 0 to destroy');
+    keys('no', 'Enter');
+    await shows('1 skipped');
+    expect(tree.resources('platform/network')).toEqual([]);
+    keys('a');
+    await shows('Type yes');
+    keys('yes', 'Enter', '5');
+    await shows(/network +applied[^]*subnet\["b"\]/);
+    keys('l', 'G', 't');
+    await shows('(tainted) terraform_data.subnet["b"]');
+    keys('x');
+    await shows('Type yes');
+    keys('yes', 'Enter');
+    await shows(/state rm .*1 ok/);
+    expect(tree.read('platform/network/terraform.tfstate.dev.1.backup')).toContain('"index_key": "b"');
+    expect(tree.read('platform/network/terraform.dev.tfstate')).not.toContain('"index_key": "b"');
+
+    tmux('resize-window', '-x', '160', '-y', '50');
+    keys('h', 'e', '/', 'monit', 'Enter');
+    expect(await shows(/prod is PROTECTED[^]*4 Outputs[^]*filter: monit/)).not.toContain('worker');
+    keys('q');
+    expect(await shows(/exit=0\nicanon/)).not.toContain('PROTECTED');
+  },
+);
+
+inTerminal('control characters cannot disturb the screen; quitting during an apply asks, then waits', async () => {
+  const tree = project({
+    'build_order.txt': 'a\nb\n',
+    'a/main.tf': resource('a', '1', 'touch ../waiting; until test -e ../go; do sleep 0.05; done'),
+    'a/env/settings.yaml': String.raw`hooks: [{before: [apply], run: 'printf "\033[2J\033[H\033]0;x\007\033cneedle\r\bend\n"; seq 3000'}]`,
+    'b/main.tf': resource('b'),
+  });
+  const { keys, shows, screen } = terminal(tree, 'ui', SMALL);
+  await shows('not planned');
+  keys('*', 'p');
+  await shows('2 ok');
+  keys('a');
+  await shows('Type yes');
+  keys('yes', 'Enter');
+  await until(() => tree.has('waiting'));
+  keys('3', 'l', '/', 'eedle', 'Enter');
+  expect(await shows(/a +running.*\n.*b +queued.*eedle.*end/)).toMatch(/^ environment: dev/);
+  keys('q');
+  await shows('Quit with 2 tasks not done?');
+  keys('y');
+  await shows('Waiting for the engine');
+  expect(screen()).not.toContain('exit=');
+  tree.write({ go: '' });
+  await shows('exit=0');
+  expect([tree.resources('a'), tree.resources('b')]).toEqual([['a'], []]);
+});
+
+inTerminal('a task is cancelled and retried, and SIGTERM restores the terminal', async () => {
+  const tree = project({
+    'env/settings.yaml': 'hooks: [{before: [plan], run: "echo $PPID > ../pid; test -e ../go || sleep 60"}]',
+  });
+  const { keys, shows } = terminal(tree, 'ui', SMALL);
+  await shows('not planned');
+  keys('p', '6', 'l');
+  await until(() => tree.has('pid'));
+  keys('c');
+  await shows('1 cancelled');
+  tree.write({ go: '' });
+  keys('r');
+  await shows(/ok +plan app/);
+  process.kill(Number(tree.read('pid')), 'SIGTERM');
+  expect(await shows(/exit=130\nicanon/)).not.toContain('environment');
+});
