@@ -27,6 +27,12 @@ export function run(file, args, cwd) {
   return { ms: performance.now() - start, stdout, stderr };
 }
 
+export const git = (args, cwd) =>
+  run(
+    'git',
+    ['-c', 'user.name=bench', '-c', 'user.email=bench@example.com', '-c', 'gc.auto=0', ...args.split(' ')],
+    cwd,
+  );
 export const colonize = (args, cwd) => run(process.execPath, [BIN, ...args.split(' ')], cwd).ms;
 export const bareNode = () => run(process.execPath, ['-e', '0']).ms;
 export const floor = (cwd) => run(process.execPath, [join(import.meta.dirname, 'floor.cjs')], cwd).ms;

@@ -53,7 +53,8 @@ export async function main(argv: readonly string[]): Promise<void> {
   } catch (error) {
     process.exitCode = await exitCodeFor(error, invocation);
   }
-  if (invocation.interrupted) process.exitCode = 130;
+  // Left to end by itself, Node drops its signal handlers first, and a second Ctrl-C would change the exit code.
+  if (invocation.interrupted) process.stdout.write('', () => process.stderr.write('', () => process.exit(130)));
 }
 
 async function exitCodeFor(error: unknown, invocation: Invocation): Promise<number> {

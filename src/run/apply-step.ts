@@ -119,10 +119,15 @@ export async function applyAnew(job: Job, intent: Intent, slot: Slot): Promise<R
   try {
     const seal = await planLeaf(job, slot, intent, 'state');
     if (seal.status === 'deferred') return resultOf(job, slot, seal);
-    if (seal.hasChanges)
+    if (seal.hasChanges) {
+      // However the question ends, no later apply may take this for a plan that was agreed to.
+      if (slot === 'saved') job.plans.writeSeal({ ...seal, status: 'unapproved' });
+      if (slot === 'saved') job.plans.withdraw();
       await approve(job.request, seal.destroy ? 'Destroy' : 'Apply', [
         { path: job.path, plan: summaryOf(job, slot, seal) },
       ]);
+      if (slot === 'saved') job.plans.writeSeal(seal);
+    }
     return await applyPlan(job, slot, seal, forApply(intent.args));
   } finally {
     job.plans.removeFiles('scratch');

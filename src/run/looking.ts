@@ -32,6 +32,7 @@ async function standingOf(job: Job, seal: Seal): Promise<Standing> {
   const { status, changes, reason } = seal;
   const text = job.plans.read('saved', 'txt');
   if (status === 'used' || status === 'applied') return { state: seal.destroy ? 'destroyed' : 'applied', text };
+  if (status === 'unapproved') return { state: 'not planned' };
   if (status === 'deferred') return { state: 'deferred', reason };
   if (status !== 'planned') return { state: 'failed', reason: reason ?? 'its apply did not finish', text };
   job.vars = seal.vars;

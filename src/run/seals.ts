@@ -13,6 +13,7 @@ export function objectionTo(job: Job, seal: Seal | undefined): string | undefine
   if (!seal) return `There is no saved plan of ${job.path} for ${job.request.environment.name}.`;
   if (seal.status === 'used') return `${subject} is used: it has already been applied.`;
   if (seal.status === 'rejected') return `${subject} failed a policy check. ${seal.reason}`;
+  if (seal.status === 'unapproved') return `${subject} was shown, but not approved.`;
   if (seal.status === 'deferred') return undefined;
   const changed = whatChanged(job, seal.fingerprint, fingerprintOf(job, scanFiles(job), seal.args));
   if (changed) return `${subject} is stale: ${changed}.`;

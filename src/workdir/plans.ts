@@ -15,11 +15,12 @@ export type Fingerprint = Readonly<Record<string, string>>;
 export interface Seal {
   readonly environment: string;
   /**
-   * `deferred`: no plan, for want of an input. `rejected`: by a policy hook. `started`: an apply began, and its end
-   * was not seen. `failed`: it ended with its state saved. `applied`: in a run that went on to fail, so the next
+   * `deferred`: no plan, for want of an input. `rejected`: by a policy hook. `unapproved`: shown, with no
+   * yes. `started`: an apply began, and its end was not seen.
+   * `failed`: it ended with its state saved. `applied`: in a run that went on to fail, so the next
    * may pass over it. `used`: done with.
    */
-  readonly status: 'planned' | 'deferred' | 'rejected' | 'started' | 'failed' | 'applied' | 'used';
+  readonly status: 'planned' | 'deferred' | 'rejected' | 'unapproved' | 'started' | 'failed' | 'applied' | 'used';
   readonly reason?: string | undefined;
   readonly destroy: boolean;
   readonly vars: Vars;

@@ -41,7 +41,7 @@ withEngine('a program has references, providers, moves, files and HCL to edit', 
       const [a, m] = await tf.withProvider(other, async () => [await 0 || tf.resource('terraform_data', 'a', { input: { list: [{ 'a b': 1 }] } }), tf.module('m', { source: './m' })]);
       tf.resource('terraform_data', 'b', { depends_on: [a], lifecycle: { ignore_changes: ['input'], replace_triggered_by: [a.output] } });
       tf.moved({ from: 'terraform_data.old', to: a });
-      tf.terraform({ required_version: '>= 1.4' });
+      tf.terraform({ required_providers: { terraform: { source: 'terraform.io/builtin/terraform' } } });
       const blocks = await tf.fromHcl('variable "v" {\n type = list(number)\n default = [9007199254740993]\n}\nresource "terraform_data" "c" {\n input = { n = var.v[0], doc = <<E\n${'${upper("a")}'}\nE\n }\n}');
       blocks['terraform_data.c'].input.added = true;
       tf.transform('terraform_*', (body) => { body.triggers_replace = leaf; });

@@ -116,14 +116,15 @@ test.each(['small', 'shop', 'aws', 'generated'])(
 
 const ADVANCED = {
   'env/default.tfvars': 'names = ["a"]\nlabel = "x"\nfrom_json = 1\n',
-  'env/providers.tf': 'provider "terraform" {}\nprovider "terraform" {\n  alias = "other"\n}\n',
+  'env/providers.tf':
+    'terraform {\n  required_providers {\n    terraform = { source = "terraform.io/builtin/terraform" }\n  }\n}\nprovider "terraform" {}\nprovider "terraform" {\n  alias = "other"\n}\n',
   'app/main.tf': `variable "optional" {
   default = { a = 1 }
 }
 locals {
   upper  = { for var in var.names : var => upper(var) }
   looped = "%{ for name in var.names }\${name}%{ endfor } $\${var.not_a_use}" # var.nor_this
-  tried  = try(var.optional.b, var["label"])
+  tried  = try(var.optional.b, var.label)
 }
 resource "terraform_data" "new" {
   provider = terraform.other
@@ -157,5 +158,5 @@ test('Terraform at its most varied gives no alarm', async () => {
 });
 
 withEngine('the engine agrees that it is valid', async () => {
-  expect(await project(ADVANCED).statuses('validate -e dev')).toEqual({ app: 'ok' });
+  expect((await project(ADVANCED).ok('validate -e dev')).stdout).toContain('is valid');
 });

@@ -131,7 +131,7 @@ export function example(name) {
 
 export async function until(condition, what = 'the condition') {
   for (let waited = 0; !(await condition()); waited += 25) {
-    if (waited > 60_000) throw new Error(`Gave up waiting for ${what}`);
+    if (waited > 40_000) throw new Error(`Gave up waiting for ${what}`);
     await new Promise((resolve) => setTimeout(resolve, 25));
   }
 }

@@ -65,7 +65,7 @@ inTerminal('control characters cannot disturb the screen; quitting during an app
   keys('yes', 'Enter');
   await until(() => tree.has('waiting'));
   keys('3', 'l', '/', 'eedle', 'Enter');
-  expect(await shows(/a +running.*\n.*b +queued.*eedle.*end/)).toMatch(/^ environment: dev/);
+  expect(await shows(/a +running.*\n.*b +queued[^]*│ needle .end/)).toMatch(/^ environment: dev/);
   keys('q');
   await shows('Quit with 2 tasks not done?');
   keys('y');

@@ -123,7 +123,7 @@ class Checker {
       if (!checked) continue;
       if (survey)
         problems.attempt(() => planChanges(project, path, generatedFiles(project.config, leaf), survey, 'keep'));
-      if (leaf.settings.hooks.length > 0) problems.attempt(() => checkHookEnvironments(project, path, environment));
+      problems.attempt(() => checkHookEnvironments(project, path, environment));
       for (const step of [checkHiding, warnOfSlips]) step(project, leaf, problems);
       for (const step of [checkDuplicates, noteSkippedCode]) step(leaf, problems);
     }
