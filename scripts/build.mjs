@@ -20,23 +20,53 @@ const common = {
   supported: { 'dynamic-import': false },
 };
 
+// Every start reads the whole bundle, so what only the engine's commands need is bundled apart.
+const APART = ['execa', 'picomatch'];
+const quickStart = {
+  name: 'quick-start',
+  setup(plugin) {
+    plugin.onResolve({ filter: new RegExp(`^(${APART.join('|')})$`) }, ({ path }) => ({
+      path: `./cli/${path}.cjs`,
+      external: true,
+    }));
+    // Commander loads this for a feature that colonize does not use, and it is slow to load.
+    plugin.onResolve({ filter: /^node:child_process$/ }, ({ path, importer }) =>
+      importer.includes('commander') ? { path, namespace: 'unused' } : undefined,
+    );
+    // Its formatter builds large tables when it is loaded, and only its parser is used.
+    plugin.onResolve({ filter: /^\.\/(impl\/)?(format|edit|string-intern)$/ }, ({ path, resolveDir }) =>
+      resolveDir.includes('jsonc-parser') ? { path: join(resolveDir, `${path}.js`), sideEffects: false } : undefined,
+    );
+    plugin.onLoad({ filter: /./, namespace: 'unused' }, () => ({ contents: '' }));
+  },
+};
+
 await build({
   ...common,
+  plugins: [quickStart],
   entryPoints: ['src/cli/bin.ts'],
   outfile: 'dist/cli/main.cjs',
   format: 'cjs',
   define: { 'import.meta.dirname': '__dirname' },
   banner: { js: '(function (require, __dirname, importModule) {' },
   footer: { js: '})' },
-  minifyWhitespace: true,
+  minify: true,
   lineLimit: 500,
   legalComments: 'external',
 });
 // The launcher reads the bundle as one byte a character, which is the quickest way.
 const escape = (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
 writeFileSync('dist/cli/main.cjs', readFileSync('dist/cli/main.cjs', 'utf8').replace(/[\u0080-\uffff]/g, escape));
-await build({ ...common, entryPoints: ['src/run/prep-thread.ts'], outfile: 'dist/cli/prep-thread.cjs', format: 'cjs' });
-
+for (const name of APART) {
+  await build({
+    ...common,
+    stdin: { contents: `module.exports = require('${name}')`, resolveDir: '.' },
+    outfile: `dist/cli/${name}.cjs`,
+    format: 'cjs',
+    minify: true,
+    legalComments: 'external',
+  });
+}
 // Ink needs ES modules. It also draws only its last frame when it sees CI, though the dashboard always has a terminal.
 const unwanted = {
   name: 'unwanted',

@@ -15,6 +15,7 @@ import { findRoot, requireRoot } from '../project/root.js';
 import { isBranch } from '../project/tree.js';
 import { diagnosticData, renderDiagnostic } from '../report/diagnostics.js';
 import { styleFor, type Style } from '../report/style.js';
+import { STDERR, STDOUT } from './streams.js';
 
 /** The folder as the shell names it, links and all. */
 function currentFolder(): string {
@@ -166,20 +167,20 @@ export class Invocation {
   }
 
   get outStyle(): Style {
-    return styleFor(process.stdout, process.env);
+    return styleFor(STDOUT, process.env);
   }
 
   get errStyle(): Style {
-    return styleFor(process.stderr, process.env);
+    return styleFor(STDERR, process.env);
   }
 
   print(text: string): void {
-    process.stdout.write(text);
+    STDOUT.write(text);
   }
 
   /** Progress and advice. */
   tell(text: string): void {
-    process.stderr.write(text);
+    STDERR.write(text);
   }
 
   /** The command's result: one JSON document, or text for people. */

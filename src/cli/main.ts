@@ -1,9 +1,10 @@
 import { Command, CommanderError } from 'commander';
 import { ColonizeError } from '../diagnostics/diagnostic.js';
-import { errorCode, isSystemError, systemProblem } from '../diagnostics/system.js';
+import { isSystemError, systemProblem } from '../diagnostics/system.js';
 import { COMMANDS } from './commands/index.js';
 import { VERSION } from './commands/version.js';
 import { Invocation } from './invocation.js';
+import { STDERR, STDOUT } from './streams.js';
 
 const EXAMPLES = `
 Examples:
@@ -26,6 +27,7 @@ export function createProgram(invocation: Invocation, args: readonly string[] = 
     .configureHelp({ showGlobalOptions: true })
     .showHelpAfterError('  fix: Run the command with --help to see what it takes.')
     .addHelpText('after', EXAMPLES)
+    .configureOutput({ writeOut: (text) => STDOUT.write(text), writeErr: (text) => STDERR.write(text) })
     .exitOverride()
     .hook('preAction', (_, command) => invocation.begin(command));
   // Defining every command takes a noticeable part of a short run, and help is the only one that needs them all.
@@ -38,12 +40,6 @@ export function createProgram(invocation: Invocation, args: readonly string[] = 
 }
 
 export async function main(argv: readonly string[]): Promise<void> {
-  // A reader that leaves early, such as `| head`, must not stop the work or strand a lock.
-  for (const stream of [process.stdout, process.stderr]) {
-    stream.on('error', (error) => {
-      if (errorCode(error) !== 'EPIPE') process.exitCode ||= 1;
-    });
-  }
   const cut = argv.includes('--') ? argv.indexOf('--') : argv.length;
   const invocation = new Invocation(argv.slice(cut + 1));
   try {
@@ -54,7 +50,8 @@ export async function main(argv: readonly string[]): Promise<void> {
     process.exitCode = await exitCodeFor(error, invocation);
   }
   // Left to end by itself, Node drops its signal handlers first, and a second Ctrl-C would change the exit code.
-  if (invocation.interrupted) process.stdout.write('', () => process.stderr.write('', () => process.exit(130)));
+  if (invocation.interrupted) process.exit(130);
+  if (STDOUT.lost) process.exitCode = 1;
 }
 
 async function exitCodeFor(error: unknown, invocation: Invocation): Promise<number> {

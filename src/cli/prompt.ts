@@ -1,5 +1,6 @@
 import { createInterface } from 'node:readline';
 import { fail } from '../diagnostics/diagnostic.js';
+import { STDERR } from './streams.js';
 
 /** A pipe that has said nothing for this long is taken to have no answer. */
 const PIPE_PATIENCE_MS = 2000;
@@ -56,7 +57,7 @@ export async function ask(question: Question, interrupt?: AbortSignal): Promise<
     ]);
     return answer.trim();
   }
-  process.stderr.write(`${question.message}${question.default ? ` (${question.default})` : ''}\n`);
+  STDERR.write(`${question.message}${question.default ? ` (${question.default})` : ''}\n`);
   const line =
     (await pipedLine()) ??
     fail({ message: 'An answer is needed, but there is no terminal to ask at.', fix: question.otherwise });

@@ -12,6 +12,7 @@ import { removeLastRun, writeLastRun } from '../workdir/last-run.js';
 import type { Invocation } from './invocation.js';
 import { ask, isPromptInterrupt } from './prompt.js';
 import { selected, type Selected, type SelectionOptions } from './selecting.js';
+import { STDERR } from './streams.js';
 
 export interface RunOptions extends SelectionOptions {
   readonly var?: string[];
@@ -50,7 +51,7 @@ export class Runner {
     const progress = new Progress({
       write: (stream, text) => (stream === 'stdout' && !keepsStdout ? invocation.print(text) : invocation.tell(text)),
       style: invocation.errStyle,
-      size: () => (process.stderr.isTTY && process.env.TERM !== 'dumb' ? process.stderr : undefined),
+      size: () => (STDERR.isTTY && process.env.TERM !== 'dumb' ? process.stderr : undefined),
       now: () => performance.now(),
       verbose: options.verbose ?? false,
       quiet,

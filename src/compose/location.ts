@@ -77,13 +77,12 @@ export function locationOf(
   ambient: NodeJS.ProcessEnv,
   backend = leaf.backend,
 ): Location | undefined {
-  const env = {
-    ...ambient,
-    TF_WORKSPACE: backend.type === 'cloud' ? ambient.TF_WORKSPACE : undefined,
-  } as NodeJS.ProcessEnv;
-  for (const { name, text } of leaf.processEnv) env[name] = text;
-  if (scriptSetsBackend(leaf) || env.TF_CLI_ARGS_init?.includes('-backend-config')) return undefined;
-  const chosen = backend.workspace ?? env.TF_WORKSPACE;
+  // A workspace left over in the shell is dropped from the engine's environment, except for a cloud block.
+  const variable = (name: string): string | undefined =>
+    leaf.processEnv.find((entry) => entry.name === name)?.text ??
+    (name !== 'TF_WORKSPACE' || backend.type === 'cloud' ? ambient[name] : undefined);
+  if (scriptSetsBackend(leaf) || variable('TF_CLI_ARGS_init')?.includes('-backend-config')) return undefined;
+  const chosen = backend.workspace ?? variable('TF_WORKSPACE');
   const workspace = chosen === 'default' || chosen === '' ? undefined : chosen;
   if (backend.type === 'local') return localLocation(project, leaf.path, backend, workspace);
 
@@ -94,7 +93,7 @@ export function locationOf(
   for (const rule of [...IDENTITY[backend.type]!, ...prefix]) {
     const found = rule.split('|').map((way): Value | undefined => {
       if (!/^[$=]/.test(way)) return valueAt(settings, ...way.split('.'));
-      const value = way.startsWith('=') ? way.slice(1) : env[way.slice(1)];
+      const value = way.startsWith('=') ? way.slice(1) : variable(way.slice(1));
       return value === undefined ? undefined : { kind: 'string', value };
     });
     const value = found.find((candidate) => candidate && candidate.kind !== 'null');

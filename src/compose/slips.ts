@@ -2,6 +2,7 @@ import { Problems } from '../diagnostics/diagnostic.js';
 import { closest } from '../diagnostics/suggest.js';
 import { childPath } from '../project/paths.js';
 import type { Project } from '../project/project.js';
+import type { Vars } from './command-line-values.js';
 import { isGenerated } from './header.js';
 import type { ComposedLeaf } from './leaf.js';
 import { parseValuesFile } from './values-file.js';
@@ -17,11 +18,8 @@ export function selfLoadingFiles(project: Project, leaf: string): string[] {
 }
 
 /** Warns of what is allowed, but would likely give another value than the user expects. */
-export function warnOfSlips(
-  project: Project,
-  { path, values, inputs, variables }: ComposedLeaf,
-  problems: Problems,
-): void {
+export function warnOfSlips(project: Project, leaf: ComposedLeaf, problems: Problems): void {
+  const { path, values, inputs } = leaf;
   const ignored = new Problems();
   for (const file of ignored.attempt(() => selfLoadingFiles(project, path)) ?? []) {
     for (const { name, at } of ignored.attempt(() => project.parsed(file, parseValuesFile)) ?? []) {
@@ -36,8 +34,11 @@ export function warnOfSlips(
       });
     }
   }
-  for (const { name, origin, overrides } of values.values()) {
-    if (origin !== '--var' || overrides.length > 0 || variables.described.has(name)) continue;
+}
+
+export function warnOfNewVars({ values, variables }: ComposedLeaf, vars: Vars, problems: Problems): void {
+  for (const name in vars) {
+    if (values.get(name)?.overrides.length !== 0 || variables.described.has(name)) continue;
     const meant = closest(
       name,
       [...values.keys(), ...variables.described.keys()].filter((other) => other !== name),

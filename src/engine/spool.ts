@@ -6,6 +6,8 @@ import { StringDecoder } from 'node:string_decoder';
 
 const CHUNK_BYTES = 256 * 1024;
 const TAIL_BYTES = 64;
+/** Shared, as each use ends before the next begins. */
+const BUFFER = Buffer.allocUnsafe(CHUNK_BYTES);
 
 /**
  * A nameless file that a child writes to and colonize follows. With a pipe, the engine
@@ -14,7 +16,6 @@ const TAIL_BYTES = 64;
 export class Spool {
   readonly descriptor: number;
   private readonly path = join(tmpdir(), `colonize-${randomUUID()}`);
-  private readonly buffer = Buffer.allocUnsafe(CHUNK_BYTES);
   private readonly decoder = new StringDecoder();
   private position = 0;
   private tail = Buffer.alloc(0);
@@ -28,13 +29,13 @@ export class Spool {
   /** Passes on the whole lines of one more chunk. Returns whether there was any. */
   follow(): boolean {
     // A shell's `> /dev/stderr` empties the file and starts again.
-    const seen = readSync(this.descriptor, this.buffer, 0, this.tail.length, this.position - this.tail.length);
-    if (!this.tail.equals(this.buffer.subarray(0, seen))) [this.position, this.tail] = [0, Buffer.alloc(0)];
-    const count = readSync(this.descriptor, this.buffer, 0, CHUNK_BYTES, this.position);
+    const seen = readSync(this.descriptor, BUFFER, 0, this.tail.length, this.position - this.tail.length);
+    if (!this.tail.equals(BUFFER.subarray(0, seen))) [this.position, this.tail] = [0, Buffer.alloc(0)];
+    const count = readSync(this.descriptor, BUFFER, 0, CHUNK_BYTES, this.position);
     if (count === 0) return false;
     this.position += count;
-    this.tail = Buffer.from(this.buffer.subarray(Math.max(0, count - TAIL_BYTES), count));
-    const lines = (this.partial + this.decoder.write(this.buffer.subarray(0, count))).split(/\r?\n/);
+    this.tail = Buffer.from(BUFFER.subarray(Math.max(0, count - TAIL_BYTES), count));
+    const lines = (this.partial + this.decoder.write(BUFFER.subarray(0, count))).split(/\r?\n/);
     this.partial = lines.pop()!;
     for (const line of lines) this.onLine(line);
     return true;

@@ -55,6 +55,7 @@ class PastFiles implements Files {
           name,
           isFolder: was === 'folder' || was.kind === 'submodule',
           isLink: was !== 'folder' && was.kind === 'link',
+          isFile: was !== 'folder' && was.kind === 'file',
         });
     }
     return this.listings.set(real, entries).get(real);

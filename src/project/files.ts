@@ -11,6 +11,8 @@ export interface Entry {
   /** What the name leads to. A link that leads nowhere counts as a file, which then fails to read. */
   readonly isFolder: boolean;
   readonly isLink: boolean;
+  /** A regular file itself, and no link to one. */
+  readonly isFile: boolean;
 }
 
 export interface Content {
@@ -37,7 +39,7 @@ export class DiskFiles implements Files {
       return readdirSync(onDisk(this.root, path), { withFileTypes: true }).map((entry) => {
         const isLink = entry.isSymbolicLink();
         const isFolder = isLink ? this.leadsToFolder(childPath(path, entry.name)) : entry.isDirectory();
-        return { name: entry.name, isFolder, isLink };
+        return { name: entry.name, isFolder, isLink, isFile: entry.isFile() };
       });
     } catch (error) {
       if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return undefined;

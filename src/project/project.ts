@@ -17,7 +17,7 @@ export class Project {
   readonly loaded: LoadedConfig;
   private readonly memos: Memos = new Map();
   private readonly sound = new Set<string>();
-  private focus: { readonly prefix: string; readonly memos: Memos } | undefined;
+  private focus: { readonly leaf: string; readonly prefix: string; readonly memos: Memos } | undefined;
 
   constructor(
     readonly root: string,
@@ -43,12 +43,13 @@ export class Project {
 
   /** What is read inside this leaf is kept only until the next call, so that a pass over a large tree stays small. */
   focusOn(leaf: string): void {
-    this.focus = { prefix: `${leaf}/`, memos: new Map() };
+    this.focus = { leaf, prefix: `${leaf}/`, memos: new Map() };
   }
 
   /** Computes once for each topic and key. A user's mistake is remembered like a result. */
   memo<T>(topic: unknown, key: string, compute: () => T): T {
-    const memos = this.focus && key.startsWith(this.focus.prefix) ? this.focus.memos : this.memos;
+    const memos =
+      this.focus && (key.startsWith(this.focus.prefix) || key === this.focus.leaf) ? this.focus.memos : this.memos;
     let results = memos.get(topic);
     if (!results) memos.set(topic, (results = new Map()));
     let result = results.get(key);

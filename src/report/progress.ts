@@ -45,7 +45,10 @@ export class Progress {
       case 'start':
         this.running.set(event.path, screen.now());
         if (this.mode === 'serial' && !screen.quiet)
-          this.openLeaf(event.path, `${this.stage.name}, ${this.stage.ended + 1} of ${this.stage.total}`);
+          this.openLeaf(
+            event.path,
+            `${this.stage.name}, ${this.stage.ended + this.running.size} of ${this.stage.total}`,
+          );
         return this.redraw();
       case 'command':
         return screen.verbose ? this.line(event.path, 'stderr', screen.style.dim(`$ ${event.text}`)) : undefined;
@@ -62,6 +65,7 @@ export class Progress {
 
   private openLeaf(path: string, note: string): void {
     const { screen } = this;
+    this.closeLeaf();
     this.current = path;
     if (screen.groups)
       screen.write(
@@ -102,7 +106,7 @@ export class Progress {
         screen.write(screen.groups ? 'stdout' : stream, `${text}\n`);
       this.held.delete(path);
     }
-    this.closeLeaf();
+    if (this.current === path) this.closeLeaf();
     this.redraw();
   }
 

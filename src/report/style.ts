@@ -1,9 +1,19 @@
-import picocolors from 'picocolors';
+import { styleText } from 'node:util';
 
-export type Style = ReturnType<typeof picocolors.createColors>;
+const FORMATS = ['bold', 'dim', 'red', 'green', 'yellow', 'cyan'] as const;
 
-export function styleFor(stream: { isTTY?: boolean }, env: NodeJS.ProcessEnv): Style {
-  return picocolors.createColors(Boolean(stream.isTTY) && !env.NO_COLOR && env.TERM !== 'dumb');
+export type Style = Record<(typeof FORMATS)[number], (text: string) => string> & { readonly isColorSupported: boolean };
+
+function style(isColorSupported: boolean): Style {
+  const formats = FORMATS.map((format) => [
+    format,
+    (text: string) => (isColorSupported ? styleText(format, text, { validateStream: false }) : text),
+  ]);
+  return { ...Object.fromEntries(formats), isColorSupported } as Style;
 }
 
-export const PLAIN: Style = picocolors.createColors(false);
+export const PLAIN = style(false);
+
+export function styleFor(stream: { isTTY?: boolean }, env: NodeJS.ProcessEnv): Style {
+  return stream.isTTY && !env.NO_COLOR && env.TERM !== 'dumb' ? style(true) : PLAIN;
+}

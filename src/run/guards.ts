@@ -4,7 +4,7 @@ import { claimOf, collision } from '../compose/collisions.js';
 import type { Vars } from '../compose/command-line-values.js';
 import { composeLeaf } from '../compose/leaf.js';
 import { locationOf } from '../compose/location.js';
-import { warnOfSlips } from '../compose/slips.js';
+import { warnOfNewVars, warnOfSlips } from '../compose/slips.js';
 import { fail, Problems } from '../diagnostics/diagnostic.js';
 import { declarationKey, environmentNamed } from '../project/environment-names.js';
 import { checkHookEnvironments, environmentNames } from '../project/environments.js';
@@ -37,7 +37,7 @@ export async function guardLocation(job: Job): Promise<void> {
     const other =
       (await composeLeaf(project, path, environment, {}, ignored)) ??
       (await composeLeaf(project, path, environment, job.vars, ignored));
-    const elsewhere = other && locationOf(project, other, process.env);
+    const elsewhere = other && locationOf(project, other, session.env);
     if (elsewhere) session.claims.add(claimOf(other, elsewhere));
   }
   session.claims.add(claim);
@@ -93,6 +93,7 @@ export async function open(session: Session, { varsOf, without = [], also }: Ope
     if (!without.includes('location')) await problems.attemptAsync(() => guardLocation(job));
     await guardInputs(job, problems);
     warnOfSlips(project, job.leaf, problems);
+    warnOfNewVars(job.leaf, job.vars, problems);
     problems.attempt(() => also?.(job));
   }
   problems.throwIfErrors();

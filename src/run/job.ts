@@ -95,7 +95,7 @@ export class Job {
     [this.project, this.composed] = [project, leaf!];
     const { redactor } = this.session;
     redactor.add(secretsOf(project.config, leaf!));
-    for (const [name, text = ''] of Object.entries(process.env)) {
+    for (const [name, text = ''] of Object.entries(this.session.env)) {
       if (name.startsWith('TF_VAR_')) redactor.add(secretsInVariable(project.config, leaf!.variables, name, text));
     }
     for (const warning of problems.all) this.session.tell(warning);
@@ -114,7 +114,7 @@ export class Job {
   get env(): NodeJS.ProcessEnv {
     const { composed, request } = this;
     // Left over in a shell, either of these would point every environment at one state.
-    const env: NodeJS.ProcessEnv = { ...process.env, PWD: this.folder, TF_DATA_DIR: undefined };
+    const env: NodeJS.ProcessEnv = { ...this.session.env, PWD: this.folder, TF_DATA_DIR: undefined };
     if (composed?.backend.type !== 'cloud') env.TF_WORKSPACE = undefined;
     for (const { name, text } of composed?.processEnv ?? []) env[name] = text;
     return {

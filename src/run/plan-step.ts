@@ -24,6 +24,8 @@ export interface Intent {
   /** For the engine's plan. */
   readonly args: readonly string[];
   readonly upgrade?: boolean | undefined;
+  /** Called once the engine has planned, before its plan is read back. */
+  readonly onPlanned?: (() => void) | undefined;
 }
 
 export function planCommand(job: Job, slot: Slot, { destroy, args }: Intent): string[] {
@@ -46,6 +48,7 @@ export async function enginePlan(
       withInitOnDemand(job, () => runEngine(job, planCommand(job, slot, intent), { output })),
     );
     requireSuccess(job, ran);
+    intent.onPlanned?.();
     chmodSync(join(job.folder, plans.path(slot)), 0o600);
     const json = new PlanJson(await captureEngine(job, ['show', '-json', plans.path(slot)]));
     const text = ran.text.replace(/^.*: (Refreshing state|Reading|Read complete|Still reading)\b.*\n/gm, '').trim();

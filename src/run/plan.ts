@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { readPlanExtras } from '../engine/arguments.js';
+import { hooksFor } from '../project/settings.js';
 import type { Seal } from '../workdir/plans.js';
 import type { Result, RunResult } from './events.js';
 
@@ -44,11 +45,21 @@ export function plan(request: Request, options: PlanOptions = {}): Promise<RunRe
   const intent = intentOf(request, options);
   return withSession(request, async (session) => {
     await open(session);
-    const outcomes = await session.run({ name: 'plan', nature: 'reads', reverse: intent.destroy }, async (job) => {
-      const cached = options.cached ? await reusablePlan(job, intent) : undefined;
-      if (cached) return { ...resultOf(job, 'saved', cached), reason: cached.reason ?? 'the saved plan was reused' };
-      return resultOf(job, 'saved', await planLeaf(job, 'saved', intent, 'mock'));
-    });
+    const upstreams = new Set([...session.jobs.values()].flatMap(({ leaf }) => leaf.inputs.map(({ path }) => path)));
+    const outcomes = await session.run(
+      { name: 'plan', nature: 'reads', reverse: intent.destroy },
+      async (job, handOn) => {
+        const cached = options.cached ? await reusablePlan(job, intent) : undefined;
+        if (cached) return { ...resultOf(job, 'saved', cached), reason: cached.reason ?? 'the saved plan was reused' };
+        // Reading a plan back takes as long as making it, and the next leaf need not wait unless it depends on the answer.
+        const matters = upstreams.has(job.path) || hooksFor(job.settings, 'after', 'plan').length > 0;
+        return resultOf(
+          job,
+          'saved',
+          await planLeaf(job, 'saved', { ...intent, onPlanned: matters ? undefined : handOn }, 'mock'),
+        );
+      },
+    );
     const result = session.result(outcomes);
     await options.afterwards?.(session, result);
     return result;

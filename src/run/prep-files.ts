@@ -27,7 +27,8 @@ export async function prepFiles(
   const wanted = Math.floor(leaves.length / LEAVES_A_THREAD);
   const threads = wanted > 0 ? (await import('./prep-threads.js')).startThreads(project, shared, wanted) : [];
   const [writer, problems] = [new Writer(project), new Problems()];
-  const needs = [await stageShare(project, shared, writer, problems)];
+  // What was listed before the locks were taken may have changed since.
+  const needs = [await stageShare(project.refreshed(), shared, writer, problems)];
   for (const { staged } of threads) {
     const share = await staged;
     needs.push(share.needs);

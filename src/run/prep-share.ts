@@ -1,7 +1,7 @@
 import type { Vars } from '../compose/command-line-values.js';
 import { generatedFiles } from '../compose/generated-files.js';
 import { composeLeaf, type ComposedLeaf } from '../compose/leaf.js';
-import { warnOfSlips } from '../compose/slips.js';
+import { warnOfNewVars, warnOfSlips } from '../compose/slips.js';
 import { blocksOf } from '../compose/terraform.js';
 import type { Problems } from '../diagnostics/diagnostic.js';
 import type { Environment } from '../project/environment-names.js';
@@ -50,9 +50,14 @@ export async function stageShare(
     const settings = leaf?.settings ?? problems.attempt(() => settingsFor(project, path, environment));
     needs.hooks ||= settings !== undefined && hasPrepHooks(settings);
     if (!leaf) continue;
-    problems.attempt(() => writer.stage(leaf.path, generatedFiles(project.config, leaf)));
+    const seen = {
+      entries: project.folder(path).entries,
+      own: leaf.units.filter(({ role }) => role === 'own').map(({ file }) => file),
+    };
+    problems.attempt(() => writer.stage(leaf.path, generatedFiles(project.config, leaf), 'keep', seen));
     warnOfPlainState(project, leaf, problems);
     warnOfSlips(project, leaf, problems);
+    warnOfNewVars(leaf, vars, problems);
     if (blocksOf(leaf.units, 'module').primary.length > 0) needs.withModules.push(path);
   }
   return needs;

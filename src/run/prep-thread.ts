@@ -1,5 +1,6 @@
 // A thread that takes a share of a large prep. prep-threads.ts is the other side.
 import { once } from 'node:events';
+import { setFlagsFromString } from 'node:v8';
 import { parentPort, workerData } from 'node:worker_threads';
 import { Problems } from '../diagnostics/diagnostic.js';
 import { DiskFiles } from '../project/files.js';
@@ -18,4 +19,7 @@ async function work({ root, loaded, shared }: ThreadData): Promise<void> {
   parentPort!.postMessage({ written: written ?? [], diagnostics: problems.all } satisfies Committed);
 }
 
+// The optimising compiler would take a core from the work, and a prep is over before it pays that back.
+// Set any earlier, this would make V8 reject the compiled code that the thread starts from.
+setFlagsFromString('--no-opt');
 void work(workerData as ThreadData);

@@ -1,7 +1,6 @@
 import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { LoadedConfig } from '../project/config.js';
@@ -33,11 +32,10 @@ export interface PrepThread {
 const MOST_THREADS = 3;
 
 export function startThreads({ root, loaded }: Project, shared: SharedWork, wanted: number): PrepThread[] {
-  // The optimising compiler would take a core from the work, and a prep is over before it pays that back.
-  setFlagsFromString('--no-opt');
   return Array.from({ length: Math.min(wanted, availableParallelism() - 1, MOST_THREADS) }, () => {
-    // The build puts prep-thread.ts there.
-    const worker = new Worker(join(import.meta.dirname, 'prep-thread.cjs'), {
+    // The bundle lies one folder below its launcher.
+    const worker = new Worker(join(import.meta.dirname, '..', 'colonize.cjs'), {
+      argv: ['--prep-thread'],
       workerData: { root, loaded, shared } satisfies ThreadData,
     });
     const reply = async <T>(): Promise<T> => ((await once(worker, 'message')) as [T])[0];

@@ -9,22 +9,27 @@ export interface Rules {
   readonly interrupt: AbortSignal;
 }
 
-/** Runs each leaf once its turn has come. Every leaf gets exactly one result, and `work` must not throw. */
+/**
+ * Runs each leaf once its turn has come. Every leaf gets exactly one result, and `work` must not throw.
+ * It may call `handOn` when all that is left of it is of no concern to the leaves after it.
+ */
 export async function schedule(
   order: Order,
   rules: Rules,
-  work: (leaf: string) => Promise<Result>,
+  work: (leaf: string, handOn: () => void) => Promise<Result>,
   onResult: (leaf: string, result: Result) => void,
 ): Promise<void> {
   const queue = new Queue(order);
-  const running = new Set<Promise<void>>();
+  let running = 0;
   const statuses = new Map<string, Result['status']>();
+  const handedOn = new Set<string>();
   let firstFailure: string | undefined;
+  let wake = (): void => undefined;
 
   function settle(leaf: string, result: Result, blocks: boolean): void {
     statuses.set(leaf, result.status);
     if (result.status === 'failed') firstFailure ??= leaf;
-    queue.finish(leaf, blocks);
+    if (!handedOn.has(leaf)) queue.finish(leaf, blocks);
     onResult(leaf, result);
   }
 
@@ -36,10 +41,10 @@ export async function schedule(
   }
 
   for (;;) {
-    const next = running.size < rules.jobs ? queue.take() : undefined;
+    const next = running < rules.jobs ? queue.take() : undefined;
     if (!next) {
-      if (running.size === 0) return;
-      await Promise.race(running);
+      if (running === 0) return;
+      await new Promise<void>((resolve) => (wake = resolve));
       continue;
     }
     const reason = whyNot(next.blocker);
@@ -47,10 +52,17 @@ export async function schedule(
       settle(next.leaf, { status: 'skipped', reason }, false);
       continue;
     }
-    const task: Promise<void> = work(next.leaf).then((result) => {
-      running.delete(task);
-      settle(next.leaf, result, result.status === 'deferred' ? rules.deferralBlocks : result.status !== 'ok');
+    const { leaf } = next;
+    running++;
+    const handOn = (): void => {
+      handedOn.add(leaf);
+      queue.finish(leaf, false);
+      wake();
+    };
+    void work(leaf, handOn).then((result) => {
+      running--;
+      settle(leaf, result, result.status === 'deferred' ? rules.deferralBlocks : result.status !== 'ok');
+      wake();
     });
-    running.add(task);
   }
 }

@@ -46,6 +46,8 @@ export class Session {
   readonly jobs: ReadonlyMap<string, Job>;
   readonly locks: Locks;
   readonly claims = new Claims();
+  /** A copy, as reading the real one is slow. */
+  readonly env: NodeJS.ProcessEnv = { ...process.env };
   readonly redactor = new Redactor();
   /** The name of the pass that is under way. */
   stage = '';
@@ -107,7 +109,7 @@ export class Session {
     return result;
   }
 
-  async run(stage: Stage, work: (job: Job) => Promise<Result>): Promise<Outcome[]> {
+  async run(stage: Stage, work: (job: Job, handOn: () => void) => Promise<Result>): Promise<Outcome[]> {
     const { request } = this;
     const { listener, interrupt, keepGoing = false } = request;
     this.stage = stage.name;
@@ -124,7 +126,7 @@ export class Session {
     await schedule(
       order,
       { jobs, keepGoing, interrupt, deferralBlocks: stage.nature === 'changes' },
-      (path) => this.turn(this.jobs.get(path)!, work, faults),
+      (path, handOn) => this.turn(this.jobs.get(path)!, (job) => work(job, handOn), faults),
       (path, result) => {
         outcomes.set(path, { path, ...result, ms: Math.round(this.jobs.get(path)!.ms) });
         listener({ kind: 'end', outcome: outcomes.get(path)! });

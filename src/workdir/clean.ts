@@ -41,11 +41,11 @@ export function cleanLeaf(project: Project, leaf: string): Cleaned {
   const { entries, generated } = surveyLeaf(project, leaf);
   const isOurs = (name: string): boolean =>
     generated.has(name) || name === LATEST_PLAN_FILE || name.startsWith(TEMPORARY_PREFIX);
-  const doomed = entries.filter((entry) => entry.name === DATA_FOLDER || (isOurs(entry.name) && !entry.isDirectory()));
+  const doomed = entries.filter((entry) => entry.name === DATA_FOLDER || (isOurs(entry.name) && !entry.isFolder));
   const kept: string[] = [];
   try {
     for (const entry of doomed) {
-      if (entry.isDirectory()) kept.push(...removeAllButState(folder, entry.name));
+      if (entry.isFolder && !entry.isLink) kept.push(...removeAllButState(folder, entry.name));
       else removeIfPresent(join(folder, entry.name));
     }
   } catch (error) {

@@ -10,7 +10,7 @@ import { leaveBackend, selectWorkspace } from './backend-memory.js';
 import { planChanges } from './changes.js';
 import { removeIfPresent, TEMPORARY_PREFIX } from './disk.js';
 import { DATA_FOLDER } from './state-files.js';
-import { surveyLeaf, type Site, type Survey } from './survey.js';
+import { surveyLeaf, type Seen, type Site, type Survey } from './survey.js';
 
 export interface Written {
   readonly path: string;
@@ -27,10 +27,10 @@ export class Writer {
   constructor(private readonly site: Site) {}
 
   /** Puts what differs into hidden files beside its destination. The leaf must be locked. */
-  stage(leaf: string, files: readonly GeneratedFile[], inputs: 'keep' | 'replace' = 'keep'): void {
+  stage(leaf: string, files: readonly GeneratedFile[], inputs: 'keep' | 'replace', seen?: Seen): void {
     const folder = onDisk(this.site.root, leaf);
     try {
-      const survey = surveyLeaf(this.site, leaf);
+      const survey = surveyLeaf(this.site, leaf, seen);
       for (const { name } of survey.entries)
         if (name.startsWith(TEMPORARY_PREFIX)) removeIfPresent(folder + sep + name);
       const { write, remove, moves } = planChanges(this.site, leaf, files, survey, inputs);
