@@ -51,7 +51,8 @@ export default async function () {
   const keys = await medians(21, {
     async key() {
       await new Promise((resolve) => setTimeout(resolve, 100));
-      return ui.until((selected = !selected) ? '1 selected' : '>     leaf0', ' ');
+      selected = !selected;
+      return ui.until(selected ? '1 selected' : '>     leaf0', ' ');
     },
   });
   await ui.until('1 ok');

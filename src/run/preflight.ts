@@ -81,6 +81,12 @@ export function preflight(given: Request): Promise<RunResult> {
     const earlier = leaves.map(
       (leaf) => [leaf, preppedFor(project.root, leaf) === undefined ? [] : snapshotLeaf(project, leaf)] as const,
     );
+    session.request.listener({
+      kind: 'output',
+      path: undefined,
+      stream: 'stderr',
+      line: `The throwaway environment is ${environment.name}.`,
+    });
     const started: string[] = [];
     let built: Outcome[];
     let destroyed: Outcome[];

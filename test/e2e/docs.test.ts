@@ -1,0 +1,83 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, test } from 'vitest';
+import { Invocation } from '../../src/cli/invocation.js';
+import { createProgram } from '../../src/cli/main.js';
+import { WARNINGS } from '../../src/project/config.js';
+import { ENGINE, REPO } from '../support/machine.js';
+import { example, folder, withEngine } from '../support/project.js';
+
+const read = (path) => readFileSync(join(REPO, path), 'utf8');
+const blocks = (path, language) =>
+  [...read(path).matchAll(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\``, 'gm'))].map(([, text]) => text);
+const reference = read('docs/reference.md');
+
+withEngine("the tutorial's commands work", async () => {
+  const tree = folder();
+  const { exitCode, all, stdout } = await tree.shell(
+    blocks('docs/tutorial.md', 'sh').join('').replace('&& terraform', `&& ${ENGINE}`),
+  );
+  expect(exitCode, all).toBe(0);
+  expect(stdout).toMatch(/no problems[^]*^web-dev-small$[^]*^web-dev-medium$[^]*No changes/m);
+  expect([tree.resources('app/network', 'prod'), tree.has('app/web/_combined.tf')]).toEqual([[], false]);
+});
+
+withEngine("the README's first commands work", async () => {
+  const tree = folder();
+  expect((await tree.shell(blocks('README.md', 'sh')[1])).exitCode).toBe(0);
+  expect(tree.outputs('app/web')).toEqual({ size: 'small' });
+});
+
+test("the README's output is real", async () => {
+  const tree = example('small');
+  for (const block of blocks('README.md', 'console')) {
+    const [command, ...lines] = block.trimEnd().split('\n');
+    expect((await tree.shell(`${command.slice(2)} 2>&1`)).stdout).toBe(lines.join('\n'));
+    tree.write({ 'env/prod.tfvars': tree.read('env/prod.tfvars').replace(/^cidr.*\n/, '') });
+  }
+});
+
+test('the reference has every command with exactly its flags, and each help ends with examples', () => {
+  const rowOf = (start) => reference.split('\n').find((line) => line.startsWith(`| ${start}`));
+  const expanded = (row) =>
+    row
+      .split(' | ')
+      .slice(1)
+      .join()
+      .replace(/\*(\w+)\*/g, (group) => expanded(rowOf(group)));
+  const visit = (command, words) => {
+    let help = '';
+    command.configureOutput({ writeOut: (text) => (help += text) }).outputHelp();
+    expect(help, words.join(' ')).toMatch(/Examples:(\n {2}colonize .*)+\n$/);
+    if (command.commands.length > 0) return command.commands.forEach((inner) => visit(inner, [...words, inner.name()]));
+    const row = rowOf(`\`${words.join(' ')} `) ?? rowOf(`\`${words.join(' ')}\` |`);
+    const flags = command.options
+      .flatMap(({ short, long }) => [short ?? [], long].flat())
+      .filter((flag) => flag !== '--json');
+    expect((expanded(row).match(/(?<=`)--?[a-z-]+/g) ?? []).sort(), words.join(' ')).toEqual(flags.sort());
+  };
+  const program = createProgram(new Invocation([]));
+  visit(program, []);
+  for (const { long, short } of program.options) expect(reference).toContain(`\`${long ?? short}`);
+});
+
+test('the reference has every key, and the manual every warning', () => {
+  for (const name of ['colonize', 'settings']) {
+    JSON.parse(read(`schema/${name}.schema.json`), (key, value) => {
+      if (key === 'properties')
+        for (const property of Object.keys(value)) expect(reference).toContain(`\`${property}\``);
+      return value;
+    });
+  }
+  for (const warning of WARNINGS) expect(read('docs/composing.md')).toContain(`\`${warning}\``);
+});
+
+test('every link in the manual leads somewhere', () => {
+  for (const page of ['README.md', ...readdirSync(join(REPO, 'docs')).map((name) => `docs/${name}`)]) {
+    for (const [, target, anchor] of read(page).matchAll(/\]\((?!http)([^)#]+)(?:#([^)]+))?\)/g)) {
+      const path = join(dirname(page), target);
+      expect(existsSync(join(REPO, path)), `${page}: ${target}`).toBe(true);
+      if (anchor) expect(read(path).toLowerCase().replaceAll(' ', '-')).toContain(`#-${anchor}\n`);
+    }
+  }
+});
