@@ -156,6 +156,12 @@ export class Invocation {
   environment(near: readonly string[] = [this.here], name = this.environmentName): Environment {
     if (name !== undefined) return resolveEnvironment(this.project, name, near);
     const known = environmentNames(this.project, near);
+    const misplaced = near.map(baseName).find((word) => known.includes(word));
+    if (misplaced)
+      fail({
+        message: `"${misplaced}" was taken for a path, and no environment was given.`,
+        fix: `Write -e ${misplaced}.`,
+      });
     const has =
       known.length > 0
         ? `This project has ${inWords(known, 20)}.`

@@ -1,5 +1,5 @@
 import { Command, CommanderError } from 'commander';
-import { ColonizeError } from '../diagnostics/diagnostic.js';
+import { ColonizeError, fail } from '../diagnostics/diagnostic.js';
 import { isSystemError, systemProblem } from '../diagnostics/system.js';
 import { COMMANDS } from './commands/index.js';
 import { VERSION } from './commands/version.js';
@@ -13,8 +13,23 @@ Examples:
   colonize plan -e dev
   colonize apply`;
 
+/** Flags from Terraform and other tools. Some would otherwise be misread: `-env` as the environment "nv". */
+const HABITS: [RegExp, string][] = [
+  [/^-var(=|$)/, 'Write --var name=value.'],
+  [/^--?auto-approve$/, 'Write --accept, or -y.'],
+  [/^--?env(=|$)/, 'Write --environment NAME, or -e NAME.'],
+  [/^-(destroy|upgrade|json|detailed-exitcode)$/, 'Write it with two dashes.'],
+  [
+    /^--?(target|replace|var-file|lock|lock-timeout|parallelism|refresh|refresh-only|no-color)(=|$)/,
+    "Put the engine's own arguments last, after --.",
+  ],
+];
+
 /** The Go tool's spellings: `-environment=dev`, `-environment dev` and `-e=dev`. A ref after `=` keeps that mark. */
 function modernised(arg: string): string {
+  const fix = HABITS.find(([habit]) => habit.test(arg))?.[1];
+  if (fix) fail({ message: `${arg.split('=')[0]} is not a flag of colonize.`, fix });
+
   return arg.replace(/^-environment(?==|$)|^-e(?==)/, '--environment').replace(/^--changed=/, '--changed==');
 }
 

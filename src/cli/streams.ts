@@ -2,7 +2,7 @@ import { fstatSync, writeSync } from 'node:fs';
 import { errorCode } from '../diagnostics/system.js';
 
 /** Standard output or error. Node's own streams take a noticeable time to load, so only a terminal gets one. */
-export class Channel {
+class Channel {
   /** Something could not be written, as on a full disk. */
   lost = false;
   private device: boolean | undefined;

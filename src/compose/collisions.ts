@@ -27,6 +27,10 @@ export class Claims {
     return this.byLocation.get(claim.location)?.find((other) => isOther(other) && !(other.shared && claim.shared));
   }
 
+  has(location: string): boolean {
+    return this.byLocation.has(location);
+  }
+
   add(claim: Claim): void {
     const claims = this.byLocation.get(claim.location);
     if (claims) claims.push(claim);
@@ -40,6 +44,6 @@ export function collision(first: Claim, second: Claim): Problem {
     at: second.at,
     path: second.path,
     message: `${first.path} in ${first.environment} and ${second.path} in ${second.environment} have the same state location: ${first.location}.`,
-    fix: `Put ${missing} in the backend's key or path. If they are meant to share it, set shared_state: true in the settings of both.`,
+    fix: `Put ${missing} in the backend's key or path; "colonize adopt" then moves a state that exists. If they are meant to share it, set shared_state: true in the settings of both.`,
   };
 }

@@ -30,12 +30,26 @@ const IDENTITY: Record<string, readonly string[]> = {
     'host|$KUBE_HOST|=',
     'config_context|$KUBE_CTX|=',
     'config_path|$KUBE_CONFIG_PATH|=',
+    'config_paths.0|$KUBE_CONFIG_PATHS|=',
+    'config_context_cluster|$KUBE_CTX_CLUSTER|=',
   ],
   oss: ['bucket', 'prefix|=env:', 'key|=terraform.tfstate'],
   cos: ['bucket', 'prefix|=', 'key|=terraform.tfstate'],
   oci: ['namespace', 'bucket', 'key|=terraform.tfstate'],
   remote: ['hostname|=', 'organization', 'workspaces.name|workspaces.prefix'],
   cloud: ['hostname|$TF_CLOUD_HOSTNAME|=', 'organization|$TF_CLOUD_ORGANIZATION', 'workspaces.name|$TF_WORKSPACE'],
+};
+
+/** Settings that name one state in several ways, each reduced to one. */
+const SPELLINGS: Record<string, (text: string) => string> = {
+  'gcs prefix': (text) => text.replace(/^\/+|\/$/g, ''),
+  'pg table_name': (text) => (text === 'states' ? '' : text),
+  // Who connects, and how securely, does not change which rows they reach.
+  'pg conn_str': (text) =>
+    text
+      .replace(/^postgres(?:ql)?:\/\/(?:[^/]*@(?=[^/]*\/[^?]))?/, 'postgres://')
+      .replace(/(?<=[?&])(ssl\w+|password|connect_timeout)=[^&]*&?/g, '')
+      .replace(/[?&]$/, ''),
 };
 
 export interface Location {
@@ -47,7 +61,11 @@ export interface Location {
 
 /** Whether the setup script may hand the backend settings that colonize cannot see. */
 export function scriptSetsBackend({ script }: ComposedLeaf): boolean {
-  return script !== undefined && /^[^#\n]*-backend-config/m.test(script.text);
+  return setsBackend(script?.text);
+}
+
+export function setsBackend(script = ''): boolean {
+  return script.split('\n').some((line) => line.includes('-backend-config') && !line.trimStart().startsWith('#'));
 }
 
 function localLocation(
@@ -99,7 +117,9 @@ export function locationOf(
     const value = found.find((candidate) => candidate && candidate.kind !== 'null');
     const text = value && asText(value);
     if (text === undefined) return undefined;
-    if (text !== '') parts.push(`${/[\w.]+/.exec(rule)![0]}=${withoutPasswords(text)}`);
+    const name = /[\w.]+/.exec(rule)![0];
+    const plain = SPELLINGS[`${backend.type} ${name}`]?.(text) ?? text;
+    if (plain !== '') parts.push(`${name}=${withoutPasswords(plain)}`);
   }
   return { id: [backend.type, ...parts, ...(workspace === undefined ? [] : [`workspace=${workspace}`])].join(' ') };
 }

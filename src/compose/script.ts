@@ -1,4 +1,4 @@
-import { fail, type Problems } from '../diagnostics/diagnostic.js';
+import { fail, type Problem, type Problems } from '../diagnostics/diagnostic.js';
 import type { Position, Source } from '../diagnostics/source.js';
 import { referenceText, VARIABLE_REFERENCE, type Bindings } from './binding.js';
 import { ShellReader, type Heredoc, type ShellContext } from './shell-context.js';
@@ -95,7 +95,10 @@ export function fillScript({ source, slots }: Script, values: Bindings, problems
     // In $HOME${var.x}, the value must not lengthen the name before it.
     if (expands) before = before.replace(/(?<=(?:^|[^\\])(?:\\\\)*)\$([A-Za-z_]\w*)$/, '${$1}');
     const start = (script += before).length;
-    script += problems.attempt(() => quoteFor(slot, referenceText(values, slot.name, slot.at))) ?? '';
+    const isRemark = context.kind === 'comment' && !values.has(slot.name);
+    script += isRemark
+      ? source.text.slice(slot.at.offset, slot.end)
+      : (problems.attempt(() => quoteFor(slot, referenceText(values, slot.name, slot.at))) ?? '');
     done = slot.end;
     return { slot, start, end: script.length };
   });
@@ -104,4 +107,15 @@ export function fillScript({ source, slots }: Script, values: Bindings, problems
     if (slot.heredocs.length > 0) problems.attempt(() => refuseHeredocClash(slot, script, start, end));
   }
   return script;
+}
+
+export function droppedCommandIn(source: Source): Problem | undefined {
+  const offset = source.text.search(/^[^#\n]*\bremote\s+config\b/m);
+  if (offset === -1) return undefined;
+  return {
+    at: { source, offset },
+    code: 'dropped-command',
+    message: 'This uses "terraform remote config", which Terraform dropped in 0.9.',
+    fix: 'Put the same settings in a backend block or in default.tfbackend, and take them out of the script.',
+  };
 }

@@ -3,7 +3,6 @@ import { lineOf } from '../diagnostics/source.js';
 import { asText, entriesOf, partsOf, type Value } from '../hcl/value.js';
 import type { Config } from '../project/config.js';
 import { matchesPattern } from '../project/environment-names.js';
-import type { Binding } from './binding.js';
 import type { ComposedLeaf } from './leaf.js';
 import type { Variables } from './terraform.js';
 
@@ -11,11 +10,13 @@ export const MASK = '(sensitive)';
 
 /** Names of backend settings and of environment variables that hold a credential. */
 const CREDENTIAL =
-  /secret(?!_suffix)|token|passw|passphrase|credential|(access|account|api|private|encryption|customer|client)_?key|http_auth|^headers$/i;
+  /secret(?!_suffix)|token|passw|passphrase|credential|(access|account|api|private|encryption|customer|client)_?key|http_auth|^headers$|^TF_ENCRYPTION$|client_certificate$|keyfile/i;
 const PASSWORD_IN_ADDRESS =
   /(?<=:\/\/[^/@:\s]*:)[^\s/]+(?=@)|(?<=\b(?:password|token|sig|secret)=)(?:'[^']*'|[^\s&]+)/gi;
 /** Masking shorter text would shred all output, and hide nothing that could not be guessed. */
 const SHORTEST_SECRET = 4;
+/** CI systems set flags such as FF_SECRET_RESOLVING=true, and no plan is readable with every `true` masked. */
+const SWITCH = /^(true|false|null|none|enabled|disabled)$/i;
 
 export function isCredentialName(name: string): boolean {
   return CREDENTIAL.test(name);
@@ -25,16 +26,16 @@ export function withoutPasswords(address: string): string {
   return address.replace(PASSWORD_IN_ADDRESS, MASK);
 }
 
+/** A plan shows a former value too, which is no longer among the known secrets. */
+export function withoutUrlPasswords(line: string): string {
+  return line.includes('://') ? line.replace(/(:\/\/[^/@:\s]*:)[^\s/@]+@/g, `$1${MASK}@`) : line;
+}
+
 export function isSensitiveName(config: Config, variables: Variables | undefined, name: string): boolean {
   return (
     variables?.described.get(name)?.sensitive === true ||
     config.sensitive.some((pattern) => matchesPattern(pattern, name))
   );
-}
-
-/** Declared sensitive, named under `sensitive:`, or derived from such a value. */
-export function isSensitive(config: Config, { variables }: ComposedLeaf, { name, uses }: Binding): boolean {
-  return isSensitiveName(config, variables, name) || uses.some((used) => isSensitiveName(config, variables, used.name));
 }
 
 export function textsIn(value: Value): string[] {
@@ -85,7 +86,7 @@ export class Redactor {
         escaped.replace(/([$%])\{/g, '$1$1{'),
         ...secret.split('\n').map((line) => line.trim()),
       ]) {
-        if (form.length < SHORTEST_SECRET || this.secrets.has(form)) continue;
+        if (form.length < SHORTEST_SECRET || SWITCH.test(form) || this.secrets.has(form)) continue;
         this.secrets.add(form);
         this.pattern = undefined;
       }

@@ -6,7 +6,7 @@ const letters = (word: string): string => [...word].sort().join('');
 export function closest(word: string, candidates: Iterable<string>): string | undefined {
   const typed = word.toLowerCase();
   let best: string | undefined;
-  let bestCost = Math.max(1, Math.floor(word.length / 3)) + 1;
+  let bestCost = Math.min(Math.max(1, Math.floor(word.length / 3)) + 1, word.length);
   for (const candidate of candidates) {
     const wanted = candidate.toLowerCase();
     const edits = distance(typed, wanted);

@@ -100,3 +100,15 @@ export function natureOf(args: readonly string[]): 'destroys' | 'reads' | 'other
   );
   return reads || (command === 'state' && ['list', 'show', 'pull'].includes(second)) ? 'reads' : 'other';
 }
+
+/** The engine adds these to its own arguments, where colonize would take a destroy for an ordinary plan. */
+export function refuseHiddenDestroy(env: NodeJS.ProcessEnv): void {
+  const name = ['TF_CLI_ARGS', 'TF_CLI_ARGS_plan', 'TF_CLI_ARGS_apply'].find((each) =>
+    env[each]?.split(/[\s'"]+/).some(isDestroyFlag),
+  );
+  if (name)
+    fail({
+      message: `${name} holds -destroy, which would skip the order and the questions of a destroy.`,
+      fix: 'Unset it, and use "colonize destroy" or "colonize plan --destroy".',
+    });
+}

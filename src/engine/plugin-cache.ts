@@ -8,6 +8,7 @@ function configFiles(env: NodeJS.ProcessEnv): string[] {
   const home = env.APPDATA ?? env.HOME ?? homedir();
   const inFolders = [
     join(home, '.terraform.d'),
+    join(home, 'terraform.d'),
     join(env.XDG_CONFIG_HOME ?? join(home, '.config'), 'opentofu'),
   ].flatMap((folder) => {
     try {

@@ -55,7 +55,7 @@ export function textOf(source: Source, span: Span): string {
   return source.text.slice(span.start, span.end);
 }
 
-export function childrenOf(node: Expression): readonly Expression[] {
+function childrenOf(node: Expression): readonly Expression[] {
   switch (node.kind) {
     case 'text':
     case 'number':

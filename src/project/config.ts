@@ -50,6 +50,7 @@ export const WARNINGS = [
   'default-hides-environment',
   'competing-auto-tfvars',
   'tracked-by-git',
+  'dropped-command',
   'unknown-key',
   'encoding',
 ] as const;

@@ -28,12 +28,15 @@ export function envFolders(project: Project, path: string): readonly Folder[] {
  */
 export function layersOf(folders: readonly Folder[], environment: Environment, naming: Naming): Layer[] {
   const layers: Layer[] = [];
-  const wanted = environment.chain.map((name, rank) => ({ name, fileNames: naming(name, rank === 0) }));
+  if (folders.length === 0) return layers;
+  const { chain } = environment;
+  const wanted = chain.map((name, rank) => naming(name, rank === 0));
   for (const folder of folders) {
-    for (const { name, fileNames } of wanted) {
-      const found = fileNames.filter((fileName) => folder.find(fileName));
-      if (found.length > 0)
-        layers.push({ folder, name, paths: found.map((fileName) => childPath(folder.path, fileName)) });
+    for (let rank = 0; rank < chain.length; rank++) {
+      let paths: string[] | undefined;
+      for (const fileName of wanted[rank]!)
+        if (folder.find(fileName)) (paths ??= []).push(childPath(folder.path, fileName));
+      if (paths) layers.push({ folder, name: chain[rank]!, paths });
     }
   }
   return layers;

@@ -5,7 +5,7 @@ import { valueAt, type Value } from '../hcl/value.js';
 import { parseYaml } from './yaml.js';
 import { described, readShape, someText, wholeNumber } from './shape.js';
 
-export const STEPS = ['prep', 'plan', 'apply', 'destroy', 'test'] as const;
+const STEPS = ['prep', 'plan', 'apply', 'destroy', 'test'] as const;
 export const PHASES = ['before', 'after', 'failed'] as const;
 export type Step = (typeof STEPS)[number];
 export type Phase = (typeof PHASES)[number];

@@ -9,7 +9,7 @@ import { NO_CHANGES, type Counts, type ResourceAction } from '../workdir/counts.
 import type { Style } from './style.js';
 import { columns, duration } from './table.js';
 
-export const SIGNS: Record<ResourceAction['action'], string> = {
+const SIGNS: Record<ResourceAction['action'], string> = {
   create: '+',
   update: '~',
   replace: '-/+',

@@ -1,10 +1,12 @@
-import { renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { localBackend, localStateFile } from '../compose/backend.js';
 import { locationOf, scriptSetsBackend } from '../compose/location.js';
+import { selfLoadingFiles } from '../compose/slips.js';
 import { ColonizeError, fail } from '../diagnostics/diagnostic.js';
 import { fromDisk } from '../project/paths.js';
-import { backupName, holdsState, keepBackup, unownedStates } from '../workdir/state-files.js';
+import { removeIfPresent } from '../workdir/disk.js';
+import { UNOWNED_BACKEND } from '../workdir/records.js';
+import { holdsState, keepBackup, setAside, unownedStates } from '../workdir/state-files.js';
 import { applyAnew } from './apply-step.js';
 import type { Result, RunResult } from './events.js';
 import { open } from './guards.js';
@@ -27,9 +29,9 @@ function requireKnownBackend({ leaf, path }: Job): void {
 /** Copies a local state into the leaf's backend. The file stays, under a name that the engine does not read. */
 async function moveIn(job: Job, file: string): Promise<string> {
   await copyStateTo(job, job.leaf.backend, file);
-  const backup = backupName(job.folder, job.request.environment.name);
-  renameSync(file, backup);
+  const backup = setAside(job.folder, job.request.environment.name, file);
   rememberBackend(job);
+  removeIfPresent(join(job.folder, UNOWNED_BACKEND));
   return `the state is now at ${describeBackend(job, job.leaf.backend)}, with a backup in ${fromDisk(job.project.root, backup)}`;
 }
 
@@ -52,6 +54,14 @@ async function adoptLeaf(job: Job, forget: boolean): Promise<Result> {
   requireKnownBackend(job);
   if (!job.request.skipScript) await runScript(job);
   job.plans.discardSaved();
+  for (const path of selfLoadingFiles(job.project, job.path)) {
+    job.session.tell({
+      severity: 'warning',
+      path,
+      message: `The engine loads ${path} in every environment.`,
+      fix: `If its values are those of ${name}, move them to that environment's values file.`,
+    });
+  }
   if (file !== undefined) return { status: 'ok', reason: await moveIn(job, file) };
 
   const state = await readStateAt(job, former!);
@@ -100,10 +110,9 @@ async function bootstrapLeaf(job: Job): Promise<Result> {
     await runScript(job);
     return { ...applied, reason: await moveIn(job, join(job.folder, local)) };
   } catch (error) {
-    job.say(
-      `The state is safe in ${job.path}/${local}. Once the backend works, move it with "colonize adopt ${job.address}".`,
-    );
-    throw error;
+    if (!(error instanceof ColonizeError)) throw error;
+    const fix = `The state is safe in ${job.path}/${local}. Once the backend works, run "colonize bootstrap ${job.address}" again.`;
+    throw new ColonizeError(error.diagnostics.map((diagnostic) => ({ ...diagnostic, fix })));
   }
 }
 

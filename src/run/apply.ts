@@ -30,12 +30,14 @@ export interface ApplyOptions {
 }
 
 export interface SavedPlans {
-  /** The seals that still say something. A plan that is used says nothing about the next. */
   readonly seals: ReadonlyMap<Job, Seal | undefined>;
   /** Why each leaf that needs a new plan needs it. */
   readonly objections: ReadonlyMap<Job, string>;
   readonly destroy: boolean;
 }
+
+/** A plan that was used, declined or rejected says nothing about the next: least of all that it should destroy. */
+const SPENT: readonly Seal['status'][] = ['used', 'unapproved', 'rejected'];
 
 /** Opens the session with what the plans remember, and refuses it unless every plan holds or may be made again. */
 export async function openSavedPlans(session: Session, replan: boolean): Promise<SavedPlans> {
@@ -46,7 +48,7 @@ export async function openSavedPlans(session: Session, replan: boolean): Promise
   const resumes = [...found.values()].some((seal) => isPending(seal) || (replan && !seal));
   for (const [job, seal] of found)
     if (seal?.status === 'applied' && !resumes) found.set(job, { ...seal, status: 'used' });
-  const seals = new Map([...found].map(([job, seal]) => [job, seal?.status === 'used' ? undefined : seal]));
+  const seals = new Map([...found].map(([job, seal]) => [job, seal && SPENT.includes(seal.status) ? undefined : seal]));
   const extras = readPlanExtras(request.passed);
   const planOptions = withoutApplyOptions(extras.extra);
   await open(session, { varsOf: (job) => ({ ...seals.get(job)?.vars, ...request.vars }) });
@@ -67,17 +69,25 @@ export async function openSavedPlans(session: Session, replan: boolean): Promise
       problems.error({
         path: job.path,
         message,
-        fix: `Run "colonize plan -e ${request.environment.name}" first, or add --replan. Nothing was applied.`,
+        fix: `Run "colonize plan -e ${request.environment.name}" first${seals.get(job)?.destroy ? '' : ', or add --replan'}. Nothing was applied.`,
       });
   }
   problems.throwIfErrors();
 
   const destroying = jobs.filter((job) => seals.get(job)?.destroy ?? extras.destroy);
+  // Whoever edits a leaf after a look at its destroy plan, and then applies, does not mean to destroy it.
+  const outdated = destroying.find((job) => objections.has(job));
+  if (outdated && !extras.destroy) {
+    fail({
+      message: `${objections.get(outdated)} --replan will not make a new destroy plan unasked.`,
+      fix: `Run "colonize plan -e ${request.environment.name}" to replace it with an ordinary plan, or "colonize destroy".`,
+    });
+  }
   if ((destroying.length > 0 || extras.destroy) && destroying.length < jobs.length) {
     const names = (list: Job[]): string => inWords(list.map(({ path }) => path));
     fail({
       message: `Destroy plans (${names(destroying)}) and other plans (${names(jobs.filter((job) => !destroying.includes(job)))}) cannot be applied together, as they run in opposite orders.`,
-      fix: 'Select the leaves of one kind, or plan them all again.',
+      fix: `Select the leaves of one kind, or replace the destroy plans with "colonize plan -e ${request.environment.name}".`,
     });
   }
   return { seals, objections, destroy: destroying.length > 0 };

@@ -4,7 +4,7 @@ import * as v from 'valibot';
 import { fail } from '../diagnostics/diagnostic.js';
 import { systemProblem } from '../diagnostics/system.js';
 import { isWithin, leavesProject } from '../project/paths.js';
-import { failAsDamaged, packArchive, unpackArchive } from '../workdir/archive.js';
+import { failAsDamaged, isEncryptedArchive, packArchive, unpackArchive } from '../workdir/archive.js';
 import { ACTIONS } from '../workdir/counts.js';
 import { digest } from '../workdir/digest.js';
 import { writeAtomically } from '../workdir/disk.js';
@@ -77,11 +77,7 @@ export function checkDestination(file: string): void {
   if (!stats || (stats.isFile() && stats.size === 0)) return;
   const bytes = stats.isFile() ? readFileSync(file) : Buffer.alloc(0);
   try {
-    if (
-      bytes.toString('latin1', 0, 30).startsWith('colonize encrypted bundle') ||
-      unpackArchive(file, bytes, undefined).has(MANIFEST)
-    )
-      return;
+    if (isEncryptedArchive(bytes) || unpackArchive(file, bytes, undefined).has(MANIFEST)) return;
   } catch {
     // It is someone's other file.
   }

@@ -1,12 +1,13 @@
-import { chmodSync, existsSync, mkdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fail, Problems } from '../diagnostics/diagnostic.js';
 import { DEPENDENCY_LOCK_FILE } from '../project/generated-names.js';
 import { childPath, fromDisk, isWithin, leavesProject, onDisk } from '../project/paths.js';
 import { digest, digestFile } from '../workdir/digest.js';
-import { removeIfPresent, writeAtomically } from '../workdir/disk.js';
-import { MADE_RECORD, madeFiles, noteMadeFiles, type MadeFile } from '../workdir/leaf-files.js';
+import { madeFiles, noteMadeFiles, type MadeFile } from '../workdir/leaf-files.js';
+import { Placing } from '../workdir/placing.js';
 import { PLAN_ENDINGS, type Seal } from '../workdir/plans.js';
+import { MADE_RECORD } from '../workdir/records.js';
 import { apply, type ApplyOptions } from './apply.js';
 import { bundleKey, checkDestination, writeBundle, type Bundle, type BundledLeaf } from './bundle-file.js';
 import type { Outcome, RunResult } from './events.js';
@@ -83,20 +84,6 @@ export function planToBundle(request: Request, options: PlanOptions, file: strin
   return plan(request, { ...options, afterwards });
 }
 
-/** Writes files in a way that can be taken back. */
-class Placing {
-  private readonly undos: (() => void)[] = [];
-
-  remember(file: string): void {
-    const before = existsSync(file) ? ([readFileSync(file), statSync(file).mode & 0o777] as const) : undefined;
-    this.undos.push(() => (before ? writeAtomically(file, ...before) : removeIfPresent(file)));
-  }
-
-  readonly undo = (): void => {
-    for (const step of this.undos.splice(0).reverse()) step();
-  };
-}
-
 function checkFile(job: Job, bundle: Bundle, { path, hash, replaced }: BundledLeaf['files'][number]): void {
   const disk = onDisk(job.project.root, path);
   let existing = disk;
@@ -123,11 +110,7 @@ function unpackLeaf(job: Job, bundle: Bundle, leaf: BundledLeaf, placing: Placin
   const { plans, folder, project } = job;
   for (const { path, hash, executable } of leaf.files) {
     const disk = onDisk(project.root, path);
-    if (digestFile(disk) === hash) continue;
-    placing.remember(disk);
-    mkdirSync(dirname(disk), { recursive: true });
-    writeAtomically(disk, bundle.contents.get(hash)!, 0o600);
-    if (executable) chmodSync(disk, 0o700);
+    if (digestFile(disk) !== hash) placing.put(disk, bundle.contents.get(hash)!, executable ? 0o700 : 0o600);
   }
   for (const path of [MADE_RECORD, plans.sealPath, ...PLAN_ENDINGS.map((ending) => plans.path('saved', ending))])
     placing.remember(join(folder, path));

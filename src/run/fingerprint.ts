@@ -2,6 +2,7 @@ import { isAbsolute, resolve } from 'node:path';
 import picomatch from 'picomatch';
 import { aspectsOf } from '../compose/aspects.js';
 import { localModules } from '../compose/local-modules.js';
+import { locationOf } from '../compose/location.js';
 import { inWords } from '../diagnostics/suggest.js';
 import { varFilesIn } from '../engine/arguments.js';
 import { canonical } from '../hcl/print.js';
@@ -29,7 +30,9 @@ export function scanFiles({ project, leaf, path }: Job): Digests {
 
 /** A hash of each thing that a plan is made from. None depends on where the checkout lies. */
 export function fingerprintOf(job: Job, files: Digests, args: readonly string[]): Fingerprint {
-  const { leaf, project, session, location } = job;
+  const { leaf, project, session } = job;
+  // Without what hooks export, as an apply checks this before any hook has run.
+  const location = locationOf(project, leaf, session.env);
   const parts = aspectsOf(project, leaf);
   parts.set('the environment', leaf.environment.name);
   parts.set('the engine version', session.engine.version);
@@ -75,4 +78,11 @@ export function whatChanged(job: Job, sealed: Fingerprint, now: Fingerprint): st
     return `${name} ${now[name] === undefined ? 'was removed' : 'changed'}`;
   });
   return changes.length > 0 ? inWords(changes, 5) : undefined;
+}
+
+export function basisOf({ env, location }: Job): string {
+  const variables = Object.entries(env)
+    .filter(([name]) => /^TF_(VAR_|CLI_ARGS)/.test(name))
+    .sort();
+  return digest(JSON.stringify([variables, location?.file && digestFile(location.file)]));
 }

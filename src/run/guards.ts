@@ -28,6 +28,14 @@ function otherEnvironments({ request: { project, environment, leaves } }: Sessio
 export async function guardLocation(job: Job): Promise<void> {
   const { project, path, session } = job;
   const location = locationOf(project, job.composed!, job.env);
+  job.guarded = location?.id ?? 'unknown';
+  if (session.env.TF_CLI_ARGS_init?.includes('-backend-config')) {
+    session.tell({
+      severity: 'warning',
+      message: "The shell's TF_CLI_ARGS_init sets the backend alike for every environment, so they may share a state.",
+      fix: 'Move those settings to a .tfbackend file.',
+    });
+  }
   if (!location) return;
   const claim = claimOf(job.composed!, location);
   for (const name of await session.once('environments', async () => otherEnvironments(session))) {
@@ -48,11 +56,11 @@ export async function guardLocation(job: Job): Promise<void> {
 export function guardErroredState(job: Job): void {
   if (!existsSync(join(job.folder, ERRORED_STATE_FILE))) return;
   const path = childPath(job.path, ERRORED_STATE_FILE);
-  const owner = job.plans.erroredIn() ?? job.request.environment.name;
+  const owner = job.plans.erroredIn() ?? 'ITS_ENVIRONMENT';
   fail({
     path,
     message: `The engine could not save the state of ${job.path}, and left it in ${path}. That file is the only record of its last changes.`,
-    fix: `Mend the backend, run "colonize tf -e ${owner} /${job.path} -- state push ${ERRORED_STATE_FILE}", and then move the file out of the leaf.`,
+    fix: `Mend the backend, run "colonize tf ${job.addressIn(owner)} -- state push ${ERRORED_STATE_FILE}", and then move the file out of the leaf.`,
   });
 }
 
@@ -62,11 +70,11 @@ export function guardUnownedState(job: Job): void {
     ({ file }) => file !== job.location?.file,
   );
   if (!state) return;
-  const path = childPath(job.path, state.name);
+  const [path, owner] = [childPath(job.path, state.name), state.workspace ?? job.request.environment.name];
   fail({
     path,
     message: `${path} holds resources, and colonize does not know which environment they belong to.`,
-    fix: `If they are those of ${state.workspace ?? job.request.environment.name}, run "colonize adopt -e ${state.workspace ?? job.request.environment.name} /${job.path}". It keeps a backup.`,
+    fix: `If they are those of ${owner}, run "colonize adopt ${job.addressIn(owner)}". It keeps a backup.`,
   });
 }
 

@@ -101,7 +101,12 @@ export async function initialise(job: Job, when: 'if needed' | 'always' | 'upgra
 /** A remote module can change what init must install without any change in the leaf. The engine then says so. */
 export async function withInitOnDemand(job: Job, attempt: () => Promise<Ran>): Promise<Ran> {
   const ran = await attempt();
-  if (ran.code === 0 || job.interrupt.aborted || !/\b(terraform|tofu)\s+init\b/.test(ran.text)) return ran;
+  if (
+    ran.code === 0 ||
+    job.interrupt.aborted ||
+    !/\b(terraform|tofu)\s+init\b|Required plugins are not installed/.test(ran.text)
+  )
+    return ran;
   await initialise(job, 'always');
   return attempt();
 }

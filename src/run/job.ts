@@ -6,7 +6,7 @@ import { inputFiles, inputVariables, type InputValue } from '../compose/input-fi
 import { composeLeaf, type ComposedLeaf } from '../compose/leaf.js';
 import { locationOf, type Location } from '../compose/location.js';
 import { shellWord } from '../compose/script.js';
-import { secretsInVariable, secretsOf } from '../compose/secrets.js';
+import { secretsInVariable, secretsOf, withoutUrlPasswords } from '../compose/secrets.js';
 import { Problems } from '../diagnostics/diagnostic.js';
 import type { Outputs } from '../engine/json.js';
 import type { Stream } from '../engine/process.js';
@@ -45,6 +45,8 @@ export class Job {
   /** Stands in for the leaf's own backend while it is bootstrapped. */
   backend: Backend | undefined;
   knowledge: Knowledge | undefined;
+  /** The state location that was checked against the others, in a run that checks it. */
+  guarded: string | undefined;
   /** The leaf's files before any hook or engine ran, to tell what the run has made. */
   filesAtStart: Digests | undefined;
   ms = 0;
@@ -85,7 +87,11 @@ export class Job {
 
   /** How to name this leaf and environment on a command line. */
   get address(): string {
-    return `-e ${this.request.environment.name} ${shellWord(this.path === ROOT ? '/' : `/${this.path}`)}`;
+    return this.addressIn(this.request.environment.name);
+  }
+
+  addressIn(environment: string): string {
+    return `-e ${environment} ${shellWord(this.path === ROOT ? '/' : `/${this.path}`)}`;
   }
 
   async compose(project = this.project.refreshed()): Promise<void> {
@@ -97,6 +103,12 @@ export class Job {
     redactor.add(secretsOf(project.config, leaf!));
     for (const [name, text = ''] of Object.entries(this.session.env)) {
       if (name.startsWith('TF_VAR_')) redactor.add(secretsInVariable(project.config, leaf!.variables, name, text));
+    }
+    // Such as `-var name=text` among the engine's arguments.
+    for (const [, name, text] of this.request.passed.flatMap((arg) => [
+      ...arg.matchAll(/^(?:--?var=)?([\w-]+)=([^]*)$/g),
+    ])) {
+      redactor.add(secretsInVariable(project.config, leaf!.variables, name!, text!));
     }
     for (const warning of problems.all) this.session.tell(warning);
   }
@@ -136,7 +148,7 @@ export class Job {
 
   /** Shows and logs a line, and returns it as it was shown. */
   say(text: string, stream: Stream = 'stderr'): string {
-    const line = this.session.redactor.mask(text);
+    const line = withoutUrlPasswords(this.session.redactor.mask(text));
     this.log.add(line);
     if (this.recent.push(line) > 2 * LAST_LINES) this.recent.splice(0, LAST_LINES);
     this.request.listener({ kind: 'output', path: this.path, line, stream });

@@ -2,7 +2,8 @@ import { join } from 'node:path';
 import { localBackend, localStateFile, parseBackend, printBackend, type Backend } from '../compose/backend.js';
 import { locationOf } from '../compose/location.js';
 import { ColonizeError, fail } from '../diagnostics/diagnostic.js';
-import { lastBackendPath, readRecord, writeRecord, type LastBackend } from '../workdir/records.js';
+import { onDisk } from '../project/paths.js';
+import { lastBackendPath, readRecord, UNOWNED_BACKEND, writeRecord, type LastBackend } from '../workdir/records.js';
 import { fileHoldsState, holdsState } from '../workdir/state-files.js';
 import type { Job } from './job.js';
 import { describeBackend, readStateAt } from './state.js';
@@ -11,14 +12,32 @@ const recordPathOf = (job: Job): string => lastBackendPath(job.request.environme
 
 export function rememberBackend(job: Job): void {
   const { backend } = job.leaf;
-  const [known, hcl] = [readRecord<LastBackend>(job.folder, recordPathOf(job)), printBackend(backend)];
-  if (known?.hcl !== hcl || known.workspace !== backend.workspace)
-    writeRecord(job.folder, recordPathOf(job), { hcl, workspace: backend.workspace } satisfies LastBackend);
+  const [known, now] = [
+    readRecord<LastBackend>(job.folder, recordPathOf(job)),
+    { hcl: printBackend(backend), workspace: backend.workspace, leaf: job.path },
+  ];
+  if (known?.hcl !== now.hcl || known.workspace !== now.workspace || known.leaf !== now.leaf)
+    writeRecord(job.folder, recordPathOf(job), now satisfies LastBackend);
+}
+
+/** A record that came along with a copy of a leaf, which is still there and has the same, speaks of that leaf. */
+function ownRecord(job: Job): LastBackend | undefined {
+  const last = readRecord<LastBackend>(job.folder, recordPathOf(job));
+  if (last?.leaf === undefined || last.leaf === job.path || !job.request.graph.leaves.includes(last.leaf)) return last;
+  return readRecord<LastBackend>(onDisk(job.project.root, last.leaf), recordPathOf(job))?.leaf === last.leaf
+    ? undefined
+    : last;
+}
+
+function unownedRecord(job: Job): LastBackend | undefined {
+  const record = readRecord<LastBackend>(job.folder, UNOWNED_BACKEND);
+  const location = record && locationOf(job.project, job.leaf, job.env, parseBackend(record.hcl, record.workspace));
+  return location && !job.session.claims.has(location.id) ? record : undefined;
 }
 
 /** The backend that the leaf used before in this environment, if its state is known to have been elsewhere. */
 export function formerBackend(job: Job): Backend | undefined {
-  const last = readRecord<LastBackend>(job.folder, recordPathOf(job));
+  const last = ownRecord(job) ?? unownedRecord(job);
   const local = localStateFile(job.request.environment.name);
   const former = last
     ? parseBackend(last.hcl, last.workspace)
@@ -41,7 +60,11 @@ export async function guardMove(job: Job): Promise<void> {
     });
   if ((await holds(former)) === false) return;
   const [then, now] = [describeBackend(job, former), describeBackend(job, job.leaf.backend)];
-  const moved = `The state of ${job.path} in ${job.request.environment.name} was at ${then}, and its location is now ${now}`;
+  const { name } = job.request.environment;
+  const moved =
+    ownRecord(job) || !unownedRecord(job)
+      ? `The state of ${job.path} in ${name} was at ${then}, and its location is now ${now}`
+      : `Before colonize, ${job.path} kept its state at ${then}. If that is ${name}'s, its location is now ${now}`;
   // State at the new place is either a teammate's migration or someone else's altogether, and only the user can tell.
   const lineageAt = async (backend: Backend): Promise<string | undefined> =>
     /"lineage":\s*"(.+?)"/.exec(await readStateAt(job, backend).catch(() => ''))?.[1];

@@ -32,6 +32,24 @@ export function passthroughStage({ command, passed, jobs }: Request, attachment:
   };
 }
 
+/** A saved plan, or state that could not be saved, belongs to one environment, and the engine would not ask which. */
+function refuseOthersFiles(job: Job): void {
+  const { passed, environment } = job.request;
+  const names = (wanted: RegExp): boolean => passed.some((arg) => !arg.startsWith('-') && wanted.test(arg));
+  if (passed.includes('apply') && names(/^(\.\/)?terraform\.tfplan$|\.terraform\/colonize\//)) {
+    fail({
+      message: "That is one of colonize's saved plans, and applying it this way would skip its seal.",
+      fix: `Run "colonize apply -e ${environment.name}".`,
+    });
+  }
+  const owner = passed.includes('push') && names(/(^|\/)errored\.tfstate$/) ? job.plans.erroredIn() : undefined;
+  if (owner !== undefined && owner !== environment.name)
+    fail({
+      message: `The errored.tfstate in ${job.path} is the state of ${owner}, not of ${environment.name}.`,
+      fix: `Use -e ${owner}.`,
+    });
+}
+
 /** Runs any engine command (`tf`) or any program (`exec`) in each leaf, once it is prepped and initialised. */
 export function passthrough(
   request: Request,
@@ -49,7 +67,7 @@ export function passthrough(
   return withSession(request, async (session) => {
     // Pushing the state that the engine could not save is done with this very command.
     const recovers = command === 'exec' || !needsValues(passed);
-    await open(session, { without: recovers ? ['errored'] : [] });
+    await open(session, { without: recovers ? ['errored'] : [], also: refuseOthersFiles });
     if (stage.reverse) await guardDependents(session);
     if (stage.reverse && needsName(request, 'Destroy'))
       await approve(request, 'Destroy', leaves.map((path) => ({ path })).reverse());
@@ -62,7 +80,7 @@ export function passthrough(
       if (command === 'exec' || needsValues(passed)) await resolveInputs(job, stage.reverse ? 'last applied' : 'state');
       await before?.(job);
       const ran = await (passed.includes('init') ? sharingPluginCache(job, () => run(job)) : run(job));
-      if (stage.nature === 'changes' && job.plans.readSeal()?.status === 'applied') job.plans.markUsed();
+      if (stage.nature === 'changes') job.plans.distrust();
       if (!recovers) {
         job.plans.noteErrored();
         guardErroredState(job);

@@ -10,7 +10,7 @@ import { noteDifference, type Digests } from '../workdir/leaf-files.js';
 import { type Seal, type Slot } from '../workdir/plans.js';
 import { holdsState } from '../workdir/state-files.js';
 import type { PlanSummary, Result } from './events.js';
-import { fingerprintOf, inputsFingerprint, scanFiles } from './fingerprint.js';
+import { basisOf, fingerprintOf, inputsFingerprint, scanFiles } from './fingerprint.js';
 import { runHooks, withFailedHooks } from './hooks.js';
 import { withInitOnDemand } from './init.js';
 import { describeInputs, resolveInputs, resolveInputsToDestroy } from './inputs.js';
@@ -93,10 +93,13 @@ function sealOf(job: Job, { destroy, args }: Intent, files: Digests, json?: Plan
     args,
     fingerprint: fingerprintOf(job, files, args),
     inputs: inputsFingerprint(job),
+    basis: basisOf(job),
     mocked: mocked.map(({ name }) => name),
     plan: undefined,
     fromNothing: json?.fromNothing ?? false,
-    hasChanges: json?.hasChanges ?? false,
+    hasChanges:
+      json !== undefined &&
+      (json.hasChanges || (json.drift.length > 0 && args.some((arg) => /^--?refresh-only/.test(arg)))),
     changes: json?.changes ?? NO_CHANGES,
     actions: json?.actions ?? [],
   };

@@ -4,6 +4,7 @@ import { hooksFor } from '../project/settings.js';
 import type { Seal } from '../workdir/plans.js';
 import type { Result, RunResult } from './events.js';
 
+import { basisOf } from './fingerprint.js';
 import { open } from './guards.js';
 import { withFailedHooks } from './hooks.js';
 import { describeInputs, resolveInputs } from './inputs.js';
@@ -37,6 +38,9 @@ async function reusablePlan(job: Job, { destroy, args, upgrade }: Intent): Promi
   await resolveInputs(job, destroy ? 'last applied' : 'mock');
   const mocked = job.inputs?.filter((entry) => entry.mocked).map(({ input }) => input.name) ?? [];
   if (changedInputs(job, seal) || !isDeepStrictEqual(mocked, seal.mocked)) return undefined;
+  // A hook may build a file or export a variable that the plan reads.
+  if (hooksFor(job.settings, 'before', 'plan').length > 0) await withFailedHooks(job, 'plan', () => ready(job, 'plan'));
+  if (seal.basis !== basisOf(job) || objectionTo(job, seal)) return undefined;
   if (seal.plan !== undefined && mocked.length === 0) job.plans.publish();
   return seal;
 }

@@ -1,7 +1,7 @@
 // A thread that takes a share of a large prep. prep-threads.ts is the other side.
 import { once } from 'node:events';
 import { setFlagsFromString } from 'node:v8';
-import { parentPort, workerData } from 'node:worker_threads';
+import { parentPort } from 'node:worker_threads';
 import { Problems } from '../diagnostics/diagnostic.js';
 import { DiskFiles } from '../project/files.js';
 import { Project } from '../project/project.js';
@@ -9,7 +9,8 @@ import { Writer } from '../workdir/writer.js';
 import { stageShare } from './prep-share.js';
 import type { Committed, Staged, ThreadData } from './prep-threads.js';
 
-async function work({ root, loaded, shared }: ThreadData): Promise<void> {
+async function work(): Promise<void> {
+  const [{ root, loaded, shared }] = (await once(parentPort!, 'message')) as [ThreadData];
   const project = new Project(root, new DiskFiles(root), loaded);
   const [writer, problems] = [new Writer(project), new Problems()];
   const needs = await stageShare(project, shared, writer, problems);
@@ -22,4 +23,4 @@ async function work({ root, loaded, shared }: ThreadData): Promise<void> {
 // The optimising compiler would take a core from the work, and a prep is over before it pays that back.
 // Set any earlier, this would make V8 reject the compiled code that the thread starts from.
 setFlagsFromString('--no-opt');
-void work(workerData as ThreadData);
+void work();

@@ -4,7 +4,6 @@ import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { LoadedConfig } from '../project/config.js';
-import type { Project } from '../project/project.js';
 import type { Written } from '../workdir/writer.js';
 import type { Needs, SharedWork } from './prep-share.js';
 
@@ -25,26 +24,25 @@ export interface Committed {
 }
 
 export interface PrepThread {
-  readonly staged: Promise<Staged>;
+  stage(data: ThreadData): Promise<Staged>;
   finish(commit: boolean): Promise<Committed>;
 }
 
 const MOST_THREADS = 3;
 
-export function startThreads({ root, loaded }: Project, shared: SharedWork, wanted: number): PrepThread[] {
+/** Starts threads, which wait for their work. One that never gets any does not keep the process alive. */
+export function startThreads(wanted: number): PrepThread[] {
   return Array.from({ length: Math.min(wanted, availableParallelism() - 1, MOST_THREADS) }, () => {
     // The bundle lies one folder below its launcher.
     const worker = new Worker(join(import.meta.dirname, '..', 'colonize.cjs'), {
       argv: ['--prep-thread'],
-      workerData: { root, loaded, shared } satisfies ThreadData,
+      resourceLimits: { maxYoungGenerationSizeMb: 96 },
     });
-    const reply = async <T>(): Promise<T> => ((await once(worker, 'message')) as [T])[0];
-    return {
-      staged: reply<Staged>(),
-      finish(commit) {
-        worker.postMessage(commit);
-        return reply<Committed>();
-      },
+    worker.unref();
+    const ask = async <T>(message: unknown): Promise<T> => {
+      worker.postMessage(message);
+      return ((await once(worker, 'message')) as [T])[0];
     };
+    return { stage: (data) => ask<Staged>(data), finish: (commit) => ask<Committed>(commit) };
   });
 }

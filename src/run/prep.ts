@@ -1,12 +1,10 @@
-import type { Vars } from '../compose/command-line-values.js';
 import type { Problems } from '../diagnostics/diagnostic.js';
-import type { Environment } from '../project/environment-names.js';
 import { ROOT } from '../project/paths.js';
 import type { Project } from '../project/project.js';
 import { cleanLeaf, type Cleaned } from '../workdir/clean.js';
 import { Locks } from '../workdir/lock.js';
 import { removeLastRun } from '../workdir/last-run.js';
-import { prepFiles, type Prepped } from './prep-files.js';
+import { prepFiles, type Prepped, type PrepRequest } from './prep-files.js';
 
 async function whileLocked<T>(
   { root }: Project,
@@ -24,14 +22,8 @@ async function whileLocked<T>(
 }
 
 /** Writes the generated files, unless a leaf has prep hooks. Either way, what needs a process is left for `finishPrep`. */
-export function prep(
-  project: Project,
-  environment: Environment,
-  vars: Vars,
-  leaves: readonly string[],
-  problems: Problems,
-): Promise<Prepped> {
-  return whileLocked(project, 'prep', leaves, () => prepFiles(project, environment, vars, leaves, problems));
+export function prep(project: Project, request: PrepRequest, problems: Problems): Promise<Prepped> {
+  return whileLocked(project, 'prep', request.leaves, () => prepFiles(project, request, problems));
 }
 
 export async function clean(project: Project, leaves: readonly string[], here: string): Promise<Cleaned[]> {

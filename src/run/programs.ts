@@ -4,6 +4,7 @@ import { stripVTControlCharacters } from 'node:util';
 import { shellWord } from '../compose/script.js';
 import { originOf } from '../compose/source-map.js';
 import { fail } from '../diagnostics/diagnostic.js';
+import { refuseHiddenDestroy } from '../engine/arguments.js';
 import { documentIn } from '../engine/json.js';
 import { runProcess, type Exit, type Output } from '../engine/process.js';
 import { retryPattern } from '../project/settings-file.js';
@@ -77,6 +78,7 @@ export async function runEngine(
   options: Omit<Program, 'name' | 'args'> = {},
 ): Promise<Ran> {
   const { name, path } = job.session.engine;
+  refuseHiddenDestroy(job.env);
   // In automation, the engine leaves out its advice on which command to type next.
   const env = { ...(options.output !== 'inherit' && { TF_IN_AUTOMATION: '1' }), ...options.env };
   const ran = await runProgram(job, { ...options, name, path, args, env });
@@ -126,8 +128,8 @@ export async function withRetries(job: Job, attempt: (failures: number) => Promi
     // The engine wraps and frames its errors, which would keep a pattern with a space from matching.
     const texts = [ran.text, ran.text.replace(/\s*\n[│\s]*/g, ' ')];
     const matches = on?.some((pattern) => texts.some((text) => retryPattern(pattern).test(text))) ?? true;
-    if (ran.code === 0 || ran.code === undefined || failures >= attempts || !matches || job.interrupt.aborted)
-      return ran;
+    // Any code but 1 is a crash, after which the state may not know all that was done.
+    if (ran.code !== 1 || failures >= attempts || !matches || job.interrupt.aborted) return ran;
     job.say(`${ran.title} failed; trying again (${failures + 1} of ${attempts}).`);
     await sleep(delay * 1000, undefined, { signal: job.interrupt }).catch(() => undefined);
   }

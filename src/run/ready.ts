@@ -1,24 +1,26 @@
 import { join } from 'node:path';
-import { printBackend } from '../compose/backend.js';
-import { scriptSetsBackend } from '../compose/location.js';
+import { locationOf, scriptSetsBackend } from '../compose/location.js';
+import { droppedCommandIn } from '../compose/script.js';
 import { fail } from '../diagnostics/diagnostic.js';
 import type { Step } from '../project/settings-file.js';
 import { hooksFor } from '../project/settings.js';
 import { REMEMBERED_BACKEND } from '../workdir/backend-memory.js';
 import { readIfPresent } from '../workdir/disk.js';
+import { keepingRecords } from '../workdir/records.js';
+import { DATA_FOLDER } from '../workdir/state-files.js';
 import { scanFiles } from './fingerprint.js';
 import { guardLocation } from './guards.js';
 import { runHooks, withFailedHooks } from './hooks.js';
 import { initialise, sharingPluginCache } from './init.js';
 import type { Job } from './job.js';
 import { guardMove, rememberBackend } from './moves.js';
-import { requireSuccess, runProgram, SHELL, type Program } from './programs.js';
+import { requireSuccess, runProgram, SHELL, type Program, type Ran } from './programs.js';
 
 /** A hook or a script may have written values or Terraform. */
 async function catchUp(job: Job): Promise<void> {
-  const before = printBackend(job.leaf.backend);
   await job.compose();
-  if (printBackend(job.leaf.backend) !== before) await guardLocation(job);
+  if (job.guarded && job.guarded !== (locationOf(job.project, job.composed!, job.env)?.id ?? 'unknown'))
+    await guardLocation(job);
   job.write();
 }
 
@@ -47,15 +49,12 @@ export function scriptProgram({ project, folder }: Job): Program {
 export async function runScript(job: Job): Promise<void> {
   const { script } = job.leaf;
   if (!script) return;
-  const run = (): ReturnType<typeof runProgram> => runProgram(job, { ...scriptProgram(job), output: 'progress' });
+  const start = (): Promise<Ran> => runProgram(job, { ...scriptProgram(job), output: 'progress' });
+  // Scripts from before Terraform had backends often begin by deleting that folder.
+  const run = (): Promise<Ran> => (script.text.includes(DATA_FOLDER) ? keepingRecords(job.folder, start) : start());
   const ran = await (/\binit\b/.test(script.text) ? sharingPluginCache(job, run) : run());
-  if (ran.code !== 0 && /^[^#\n]*\bremote\s+config\b/m.test(script.text)) {
-    fail({
-      path: script.path,
-      message: `${script.path} uses "terraform remote config", which Terraform dropped in 0.9.`,
-      fix: 'Put the same settings in a backend block or in default.tfbackend, and take them out of the script.',
-    });
-  }
+  const outdated = droppedCommandIn(job.project.source(script.path));
+  if (ran.code !== 0 && outdated) fail(outdated);
   requireSuccess(job, ran, `The setup script ${script.path}`);
   await catchUp(job);
 }

@@ -9,7 +9,7 @@ import type { Job } from './job.js';
 
 /** Why a leaf's saved plan cannot be applied, if it cannot. Its inputs are judged later, when they are known. */
 export function objectionTo(job: Job, seal: Seal | undefined): string | undefined {
-  const subject = `The plan of ${job.path} for ${job.request.environment.name}`;
+  const subject = `The ${seal?.destroy ? 'destroy ' : ''}plan of ${job.path} for ${job.request.environment.name}`;
   if (!seal) return `There is no saved plan of ${job.path} for ${job.request.environment.name}.`;
   if (seal.status === 'used') return `${subject} is used: it has already been applied.`;
   if (seal.status === 'rejected') return `${subject} failed a policy check. ${seal.reason}`;

@@ -56,6 +56,18 @@ async function leavesAt(
   problems: Problems,
 ): Promise<string[]> {
   const folder = fixedPart(project, pattern);
+  if (!exists(project, folder)) {
+    const all = new Problems().attempt(() => leavesOf(treeAt(project, ROOT, undefined, new Problems()))) ?? [];
+    const meant = all.filter((leaf) => baseName(leaf) === baseName(folder));
+    if (meant.length > 0)
+      fail({
+        message: `The folder ${folder} does not exist.`,
+        fix: `Did you mean ${inWords(
+          meant.map((leaf) => `/${leaf}`),
+          4,
+        )}?`,
+      });
+  }
   const leaves = leavesOf(treeAt(project, folder, environment, problems));
   if (folder === pattern) return leaves;
   const found = leaves.filter(await matcherFor(project, pattern));

@@ -7,7 +7,7 @@ import { initArguments } from '../engine/arguments.js';
 import { stringValue, type Value } from '../hcl/value.js';
 import { readIfPresent } from '../workdir/disk.js';
 import { RECORDS_FOLDER, writePrivately } from '../workdir/records.js';
-import { holdsState, resourcesIn } from '../workdir/state-files.js';
+import { holdsState, isEncrypted, resourcesIn } from '../workdir/state-files.js';
 import type { Job } from './job.js';
 import { captureEngine, runEngine } from './programs.js';
 
@@ -19,9 +19,7 @@ const asState = (stdout: string): string => (stdout.startsWith('{') ? stdout : '
 export async function readState(job: Job): Promise<string> {
   const file = job.location?.file;
   const text = file === undefined ? undefined : (readIfPresent(file) ?? '');
-  return text !== undefined && !text.includes('"encrypted_data"')
-    ? text
-    : asState(await captureEngine(job, ['state', 'pull']));
+  return text !== undefined && !isEncrypted(text) ? text : asState(await captureEngine(job, ['state', 'pull']));
 }
 
 /** Settings that name a file are relative to the leaf, and must still be found from elsewhere. */

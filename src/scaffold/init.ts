@@ -1,3 +1,4 @@
+import { getDescription } from 'valibot';
 import { stringify } from 'yaml';
 import { fail } from '../diagnostics/diagnostic.js';
 import { textSource } from '../diagnostics/source.js';
@@ -18,6 +19,10 @@ export type Layout = Record<LayoutKey, string>;
 export function defaultLayout(): Layout {
   const config = defaultConfig();
   return Object.fromEntries((Object.keys(LAYOUT_KEYS) as LayoutKey[]).map((key) => [key, config[key]])) as Layout;
+}
+
+export function purposeOf(key: LayoutKey): string {
+  return getDescription(LAYOUT_KEYS[key].wrapped) ?? '';
 }
 
 export function refuseInsideProject(folder: string): void {

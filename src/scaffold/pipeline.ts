@@ -23,7 +23,24 @@ export interface PipelineRequest {
   readonly branch: string;
 }
 
-const MOST_SHARDS: Record<System, number> = { github: 256, gitlab: 200, concourse: 1 };
+/** A GitLab job may need 50 others, and the first apply needs the report too. */
+const MOST_SHARDS: Record<System, number> = { github: 256, gitlab: 49, concourse: 1 };
+
+/** The version is for when no engine is installed here. */
+const ENGINES = {
+  terraform: {
+    engine: 'terraform',
+    version: '1.11.4',
+    setup: 'hashicorp/setup-terraform@v3',
+    downloads: 'https://releases.hashicorp.com/terraform/',
+  },
+  tofu: {
+    engine: 'tofu',
+    version: '1.9.0',
+    setup: 'opentofu/setup-opentofu@v1',
+    downloads: 'https://github.com/opentofu/opentofu/releases/download/v',
+  },
+};
 
 /** A shell word in which no CI system finds its own `${{`, `$[[` or `((` either. */
 function word(text: string): string {
@@ -83,8 +100,8 @@ export async function pipeline(project: Project, request: PipelineRequest, probl
   const engine = await new Problems().attemptAsync(() => findEngine(project));
   if (!engine)
     problems.warn({
-      message: 'No engine was found here, so the pipeline installs the latest.',
-      fix: 'Pin its version there: a bundle is applied only by the version that planned it.',
+      message: 'No engine was found here, so the version in the pipeline is a guess.',
+      fix: 'Set it to the one that you use.',
     });
   const isTofu = /tofu/.test(engine?.name ?? project.config.engine.binary ?? '');
   const folder = fromDisk(Git.at(project.root)?.top ?? project.root, project.root);
@@ -95,10 +112,8 @@ export async function pipeline(project: Project, request: PipelineRequest, probl
     shardList: Array.from({ length: shards }, (_, index) => index + 1).join(', '),
     colonize: `colonize${folder === ROOT ? '' : ` -C ${word(`./${folder}`)}`}`,
     paths: paths.map((path) => (path === ROOT ? '' : ` ${word(`/${path}`)}`)).join(''),
-    version: engine?.version ?? 'latest',
-    image: isTofu ? 'ghcr.io/opentofu/opentofu' : 'hashicorp/terraform',
-    setup: isTofu ? 'opentofu/setup-opentofu@v1' : 'hashicorp/setup-terraform@v3',
-    engine: isTofu ? 'tofu' : 'terraform',
+    ...ENGINES[isTofu ? 'tofu' : 'terraform'],
+    ...(engine && { version: engine.version }),
   };
   const part = (file: string, more: Fields = {}): string =>
     shippedText(`pipeline/${file}`, { ...common, ...more }).trimEnd();
@@ -118,12 +133,14 @@ export async function pipeline(project: Project, request: PipelineRequest, probl
       report: part('report.sh', numbers),
       apply: part(isLast ? 'apply-last.sh' : 'apply.sh', numbers),
     };
+    const done = part(isLast ? 'concourse/done-last.sh' : 'concourse/done.sh', numbers);
     const handOver = isLast ? '' : part(`${system}/hand-over.yml`, numbers);
     const resource = system === 'concourse' ? part('concourse/bundle.yml', numbers) : '';
     return {
       resource,
       jobs: part(`${system}/round.yml`, {
         ...fields,
+        done,
         handOver,
         onBranch: index === 0 ? '' : part('gitlab/on-branch.yml'),
       }),

@@ -4,7 +4,7 @@ import type { Key } from './frame.js';
 import { paneOf, positionIn } from './pane.js';
 import { isActive } from './tasks.js';
 
-export const HELP = [
+const HELP = [
   'Move      j k, arrows    g G: ends    ctrl-d ctrl-u, PgDn PgUp: a page',
   '          l, right: into the tab      h, left: back to the tree',
   'Tabs      1 to 6, tab, shift-tab',

@@ -26,8 +26,10 @@ export function packArchive(entries: ReadonlyMap<string, Buffer>, passphrase: st
   return Buffer.concat([MAGIC, salt, nonce, cipher.update(plain), cipher.final(), cipher.getAuthTag()]);
 }
 
+export const isEncryptedArchive = (bytes: Buffer): boolean => bytes.subarray(0, MAGIC.length).equals(MAGIC);
+
 function decrypted(name: string, bytes: Buffer, passphrase: string | undefined): Buffer {
-  const isEncrypted = bytes.subarray(0, MAGIC.length).equals(MAGIC);
+  const isEncrypted = isEncryptedArchive(bytes);
   if (!isEncrypted && bytes.subarray(0, MAGIC.length - 2).equals(MAGIC.subarray(0, -2)))
     fail({ message: `${name} was written by a newer colonize, or is damaged.`, fix: 'Upgrade colonize.' });
   if (passphrase === undefined)

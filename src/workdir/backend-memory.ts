@@ -1,9 +1,21 @@
-import { existsSync, mkdirSync, renameSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
+import { printBackend } from '../compose/backend.js';
 import { factIn } from '../compose/header.js';
-import { AUTO_VALUES_FILE, BACKEND_FILE, LAST_BACKEND_FILE } from '../project/generated-names.js';
+import { Problems } from '../diagnostics/diagnostic.js';
+import { textSource } from '../diagnostics/source.js';
+import { parseJson } from '../hcl/json.js';
+import { asText, entriesOf, NULL, valueAt, type Value } from '../hcl/value.js';
+import { AUTO_VALUES_FILE, BACKEND_FILE, LAST_BACKEND_FILE, LATEST_PLAN_FILE } from '../project/generated-names.js';
 import { readIfPresent, removeIfPresent, writeAtomically } from './disk.js';
-import { lastBackendPath, RECORDS_FOLDER, writeRecord, type LastBackend } from './records.js';
+import {
+  lastBackendPath,
+  recordPath,
+  RECORDS_FOLDER,
+  UNOWNED_BACKEND,
+  writeRecord,
+  type LastBackend,
+} from './records.js';
 import { DATA_FOLDER, fileHoldsState, PLAIN_STATE_FILE } from './state-files.js';
 import type { Survey } from './survey.js';
 
@@ -21,6 +33,25 @@ export function forgetBackend(folder: string): void {
   if (fileHoldsState(remembered)) renameSync(remembered, `${remembered}.${process.hrtime.bigint()}.backup`);
   else removeIfPresent(remembered);
   removeIfPresent(join(folder, REMEMBERED_WORKSPACE));
+}
+
+function backendRememberedIn(folder: string): LastBackend | undefined {
+  const source = textSource(REMEMBERED_BACKEND, readIfPresent(join(folder, REMEMBERED_BACKEND)) ?? '{}');
+  const backend = valueAt(
+    new Problems().attempt(() => parseJson(source)),
+    'backend',
+  );
+  const set = (value: Value | undefined): [string, Value][] =>
+    entriesOf(value).filter(([, part]) => part.kind !== 'null');
+  const [type, settings] = [asText(valueAt(backend, 'type') ?? NULL), new Map(set(valueAt(backend, 'config')))];
+  // The default local state is a file in the leaf, which is noticed as such.
+  if (type === undefined || ['cloud', 'remote'].includes(type) || (type === 'local' && !settings.has('path')))
+    return undefined;
+  const workspace = readIfPresent(join(folder, REMEMBERED_WORKSPACE))?.trim();
+  return {
+    hcl: printBackend({ type, settings, blocks: new Set(), mode: 0o600 }),
+    workspace: workspace === 'default' ? undefined : workspace,
+  };
 }
 
 /** Forgets the backend, but first notes one that only Terraform run by hand has used, so that a move is still noticed. */
@@ -41,6 +72,16 @@ export function leaveBackend(folder: string, { generated }: Survey): void {
       workspace: factIn('workspace', values),
     } satisfies LastBackend);
   }
+  const earlier = environment === undefined ? backendRememberedIn(folder) : undefined;
+  if (earlier) writeRecord(folder, UNOWNED_BACKEND, earlier);
+  // Applied by hand from here on, the copy of that environment's plan would go into another's state.
+  const copies =
+    environment === undefined
+      ? []
+      : [LATEST_PLAN_FILE, recordPath(environment, 'saved.tfplan')]
+          .filter(has)
+          .map((path) => readFileSync(join(folder, path)));
+  if (copies[1]?.equals(copies[0]!)) removeIfPresent(join(folder, LATEST_PLAN_FILE));
   forgetBackend(folder);
 }
 

@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { sep } from 'node:path';
 import type { GeneratedFile } from '../compose/generated-files.js';
 import { factIn, type Fact } from '../compose/header.js';
+import { setsBackend } from '../compose/location.js';
 import { Problems } from '../diagnostics/diagnostic.js';
 import {
   AUTO_VALUES_FILE,
@@ -78,8 +79,7 @@ export function planChanges(
   const script = config.combined_remote_config_file;
   // A script may pass backend settings to init, which makes it part of the backend.
   const scriptMoves =
-    differs(script) &&
-    [byName.get(script)?.text, generated.get(script)].some((text) => text?.includes('-backend-config'));
+    differs(script) && [byName.get(script)?.text, generated.get(script)].some((text) => setsBackend(text));
   const moves =
     differs(BACKEND_FILE) ||
     differs(LAST_BACKEND_FILE) ||

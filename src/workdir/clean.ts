@@ -1,4 +1,4 @@
-import { readdirSync, rmdirSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, rmdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fail } from '../diagnostics/diagnostic.js';
 import { systemProblem } from '../diagnostics/system.js';
@@ -6,7 +6,8 @@ import { LATEST_PLAN_FILE } from '../project/generated-names.js';
 import { childPath, onDisk } from '../project/paths.js';
 import type { Project } from '../project/project.js';
 import { readIfPresent, removeIfPresent, TEMPORARY_PREFIX } from './disk.js';
-import { DATA_FOLDER, fileHoldsState, isStateName } from './state-files.js';
+import { ERRORED_RECORD } from './records.js';
+import { DATA_FOLDER, ERRORED_STATE_FILE, fileHoldsState, isStateName } from './state-files.js';
 import { surveyLeaf } from './survey.js';
 
 export interface Cleaned {
@@ -27,6 +28,7 @@ function removeAllButState(folder: string, path: string): string[] {
   const kept = readdirSync(join(folder, path), { withFileTypes: true }).flatMap((entry) => {
     const inner = `${path}/${entry.name}`;
     if (entry.isDirectory() && !DOWNLOADS.includes(inner)) return removeAllButState(folder, inner);
+    if (inner === ERRORED_RECORD && existsSync(join(folder, ERRORED_STATE_FILE))) return inner;
     if (entry.isFile() && isState(join(folder, inner), entry.name)) return inner;
     rmSync(join(folder, inner), { recursive: true, force: true });
     return [];
@@ -54,6 +56,6 @@ export function cleanLeaf(project: Project, leaf: string): Cleaned {
   return {
     path: leaf,
     removed: doomed.map(({ name }) => name).sort(),
-    kept: kept.map((path) => childPath(leaf, path)),
+    kept: kept.filter((path) => path !== ERRORED_RECORD).map((path) => childPath(leaf, path)),
   };
 }

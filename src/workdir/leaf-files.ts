@@ -6,7 +6,7 @@ import { configuredNames, LAST_BACKEND_FILE } from '../project/generated-names.j
 import { baseName, childPath, onDisk, parentPath, resolvePath } from '../project/paths.js';
 import { digestFile } from './digest.js';
 import { readIfPresent } from './disk.js';
-import { readRecord, RECORDS_FOLDER, writeRecord } from './records.js';
+import { MADE_RECORD, readRecord, writeRecord } from './records.js';
 import { renderedIn } from './rendered-list.js';
 import { DATA_FOLDER, isStateName } from './state-files.js';
 import type { Site } from './survey.js';
@@ -78,8 +78,6 @@ export interface MadeFile {
   /** The hash of what the file held before a run first changed it. */
   readonly replaced?: string | undefined;
 }
-
-export const MADE_RECORD = `${RECORDS_FOLDER}/made.json`;
 
 /** The files that runs in this leaf have made or changed, by their path from the root. */
 export function madeFiles(folder: string): Record<string, MadeFile> {

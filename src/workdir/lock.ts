@@ -117,7 +117,7 @@ export class Locks {
     refuseIfHeld();
     // Two processes may find the same dead lock. A second lock lets only one of them replace it.
     const claim = `${path}.claim`;
-    if (!livingHolder(claim)) removeIfPresent(claim);
+    if (readIfPresent(claim) !== undefined && !livingHolder(claim)) removeIfPresent(claim);
     if (!this.create(claim)) refuse();
     try {
       refuseIfHeld();

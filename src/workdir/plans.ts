@@ -5,7 +5,7 @@ import { LATEST_PLAN_FILE } from '../project/generated-names.js';
 import type { Counts, ResourceAction } from './counts.js';
 import { digestFile } from './digest.js';
 import { readIfPresent, removeIfPresent, writeAtomically } from './disk.js';
-import { readRecord, recordPath, RECORDS_FOLDER, writePrivately, writeRecord } from './records.js';
+import { readRecord, recordPath, ERRORED_RECORD, writePrivately, writeRecord } from './records.js';
 import { ERRORED_STATE_FILE } from './state-files.js';
 
 /** A hash for each thing that a plan was made from, under a name that can be shown. */
@@ -28,6 +28,8 @@ export interface Seal {
   readonly args: readonly string[];
   readonly fingerprint: Fingerprint;
   readonly inputs: Fingerprint;
+  /** A hash of what an apply need not have, but a plan that is reused must: the engine's variables, and local state. */
+  readonly basis?: string | undefined;
   readonly mocked: readonly string[];
   /** The hash of the plan file. There is none for a deferred leaf, or when there is nothing to destroy. */
   readonly plan: string | undefined;
@@ -43,7 +45,6 @@ export type Slot = 'saved' | 'scratch' | 'remainder';
 
 export const PLAN_ENDINGS = ['tfplan', 'json', 'txt'] as const;
 type Ending = (typeof PLAN_ENDINGS)[number];
-const ERRORED_RECORD = `${RECORDS_FOLDER}/errored.json`;
 
 /** The plans of one leaf in one environment. */
 export class Plans {
@@ -96,6 +97,13 @@ export class Plans {
   removeFiles(slot: Slot, endings: readonly Ending[] = PLAN_ENDINGS): void {
     if (slot === 'saved') this.withdraw();
     for (const ending of endings) removeIfPresent(join(this.folder, this.path(slot, ending)));
+  }
+
+  /** The state may have changed behind the seal: its plan is no longer to be reused, nor its apply to be taken as done. */
+  distrust(): void {
+    const seal = this.readSeal();
+    if (seal?.status === 'applied') this.markUsed();
+    else if (seal) this.writeSeal({ ...seal, basis: undefined });
   }
 
   markUsed(): void {

@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fail } from '../diagnostics/diagnostic.js';
 import { readIfPresent, writeAtomically } from './disk.js';
@@ -7,6 +7,7 @@ import { DATA_FOLDER } from './state-files.js';
 /** All that colonize keeps in a leaf besides generated files. It is private: plans and logs may hold secrets. */
 export const RECORDS_FOLDER = `${DATA_FOLDER}/colonize`;
 const ENVIRONMENTS_FOLDER = `${RECORDS_FOLDER}/env`;
+export const MADE_RECORD = `${RECORDS_FOLDER}/made.json`;
 const VERSION = 1;
 
 /** From the leaf. */
@@ -54,6 +55,29 @@ export interface LastBackend {
   /** A `terraform` block. Empty for Terraform's own default. */
   readonly hcl: string;
   readonly workspace: string | undefined;
+  /** The leaf that it was then. */
+  readonly leaf?: string;
 }
 
+/** The backend that plain Terraform used before the leaf was first prepped, until an environment turns out to own it. */
+export const UNOWNED_BACKEND = `${RECORDS_FOLDER}/backend.json`;
+
 export const lastBackendPath = (environment: string): string => recordPath(environment, 'backend.json');
+
+/** Says which environment the leaf's errored.tfstate is of. */
+export const ERRORED_RECORD = `${RECORDS_FOLDER}/errored.json`;
+
+/** Runs something that may delete `.terraform`, and puts back the plans and records that it took. */
+export async function keepingRecords<T>(folder: string, work: () => Promise<T>): Promise<T> {
+  const paths = recordedEnvironments(folder).flatMap((environment) =>
+    readdirSync(join(folder, ENVIRONMENTS_FOLDER, environment)).map((name) => recordPath(environment, name)),
+  );
+  const kept = [...paths, MADE_RECORD, UNOWNED_BACKEND]
+    .filter((path) => existsSync(join(folder, path)))
+    .map((path) => [path, readFileSync(join(folder, path))] as const);
+  try {
+    return await work();
+  } finally {
+    for (const [path, content] of kept) if (!existsSync(join(folder, path))) writePrivately(folder, path, content);
+  }
+}

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { readIfPresent, writeAtomically } from './disk.js';
 
@@ -27,10 +27,13 @@ interface StateText {
   readonly modules?: readonly { readonly resources?: object }[];
 }
 
+/** By OpenTofu, which alone can then read it. */
+export const isEncrypted = (state: string): boolean => /^\s*\{(?![^]*"resources":)[^]*"encrypted_data":/.test(state);
+
 /** Whether this is state that tracks anything. Text that cannot be read counts: it may be all that is left. */
 export function holdsState(text: string | undefined): boolean {
   if (text === undefined || text.trim() === '') return false;
-  if (text.includes('"encrypted_data"')) return true;
+  if (isEncrypted(text)) return true;
   try {
     const { resources = [], outputs = {}, modules = [] } = JSON.parse(text) as StateText;
     return [resources, outputs, ...modules.map((module) => module.resources ?? {})].some(
@@ -89,7 +92,7 @@ export function unownedStates(folder: string, ownsWorkspaces: boolean): UnownedS
 }
 
 /** A name in the leaf that is still free, and that neither the engine nor `clean` will touch. */
-export function backupName(folder: string, environment: string): string {
+function backupName(folder: string, environment: string): string {
   for (let number = 1; ; number++) {
     const file = join(folder, `${PLAIN_STATE_FILE}.${environment}.${number}.backup`);
     if (!existsSync(file)) return file;
@@ -100,4 +103,11 @@ export function keepBackup(folder: string, environment: string, state: string): 
   const file = backupName(folder, environment);
   writeAtomically(file, state, 0o600);
   return file;
+}
+
+/** Keeps a state file under a name that the engine does not read. */
+export function setAside(folder: string, environment: string, file: string): string {
+  const backup = backupName(folder, environment);
+  renameSync(file, backup);
+  return backup;
 }

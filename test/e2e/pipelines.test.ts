@@ -93,16 +93,23 @@ withEngine("the Concourse pipeline's commands, run in order, do the same", async
       if (put) copy(job.path(params.file), bucket.path(put));
       for (const input of config?.inputs ?? [])
         if (existsSync(bucket.path(input.name)))
-          copy(bucket.path(input.name), job.path(join(input.path ?? input.name, '1.bundle')));
+          copy(
+            bucket.path(input.name),
+            job.path(join(input.path ?? input.name, input.name === 'applied' ? 'commit' : '1.bundle')),
+          );
       if (config) await succeeds(job, config.run.args[1], { cwd: config.run.dir });
     }
     seen.set(
       name,
       plan.map(({ get, put }) => get ?? put),
     );
-    if (name.startsWith('apply')) counts.push(applied().length);
+    if (name.startsWith('apply')) counts.push([applied().length, bucket.read('applied') !== '']);
   }
-  expect(counts).toEqual([1, 4, 5]);
+  expect(counts).toEqual([
+    [1, false],
+    [4, false],
+    [5, true],
+  ]);
 });
 
 withEngine.skipIf(!onPath('rsync'))('the GitLab pipeline runs in gitlab-ci-local', async () => {

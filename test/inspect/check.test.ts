@@ -160,3 +160,18 @@ test('Terraform at its most varied gives no alarm', async () => {
 withEngine('the engine agrees that it is valid', async () => {
   expect((await project(ADVANCED).ok('validate -e dev')).stdout).toContain('is valid');
 });
+
+test.each([
+  ['pg', 'conn_str = "postgres://${var.environment}:pw@db/tf?sslmode=require"', true],
+  ['pg', 'conn_str = "postgres://db/${var.environment}"', false],
+  ['gcs', 'bucket = "b"\nprefix = var.environment == "dev" ? "a/" : "a"', true],
+  ['s3', 'bucket = "b"\nkey = "k"\nregion = "${var.environment}"', true],
+  ['s3', 'key = "k"', false],
+  ['kubernetes', 'secret_suffix = "s"\nconfig_paths = ["${var.environment}"]', false],
+])('with the %s settings %j, a shared state is found: %s', async (type, settings, shared) => {
+  const tree = project({
+    'env/backend.tf': `terraform {\n  backend "${type}" {}\n}\n`,
+    'env/default.tfbackend': settings,
+  });
+  expect(await found(tree)).toEqual(shared ? [expect.stringContaining('same-state')] : []);
+});

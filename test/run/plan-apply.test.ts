@@ -236,3 +236,63 @@ test('a missing engine is an error for plan, and a warning for prep', async () =
   expect(await tree.refused('plan -e dev', { env: { COLONIZE_ENGINE: 'nope' } })).toContain('correct COLONIZE_ENGINE');
   expect((await tree.ok('prep -e dev', { env: { PATH: '' } })).stderr).toContain('Modules were not fetched');
 });
+
+withEngine('a destroy that was declined, or hidden in TF_CLI_ARGS, never happens', async () => {
+  const tree = project({ 'app/main.tf': resource('a') });
+  await tree.ok('apply --replan -y -e dev');
+  await tree.refused('apply --replan -e dev -- -destroy', { input: 'no\n' });
+  await tree.ok('apply --replan -y -e dev');
+  expect(await tree.refused('apply --replan -y -e dev', { env: { TF_CLI_ARGS_plan: '-destroy' } })).toContain(
+    'TF_CLI_ARGS_plan holds -destroy',
+  );
+  expect(tree.resources('app')).toEqual(['a']);
+});
+
+withEngine("terraform.tfplan does not outlast its environment, and a CI system's flags mask nothing", async () => {
+  const tree = project({ 'app/main.tf': resource('a', 'true') });
+  expect((await tree.ok('plan -e prod', { env: { FF_SECRET_RESOLVING: 'true' } })).stdout).toMatch(/input += true/);
+  await tree.ok('prep -e dev');
+  expect(tree.has('app/terraform.tfplan')).toBe(false);
+});
+
+withEngine('an engine that crashed is not retried', async () => {
+  const tree = project({ 'app/main.tf': resource('a'), 'env/settings.yaml': 'retries: {delay: 0}' });
+  expect(
+    await tree.refused('apply --replan -y -e dev', wrappedEngine(tree, '[ "$1" = apply ] && exit 11')),
+  ).not.toContain('trying again');
+});
+
+withEngine('a saved plan is not applied around its seal, and a stale destroy plan is not made anew', async () => {
+  const tree = project({ 'app/main.tf': resource('a') });
+  await tree.ok('apply --replan -y -e dev');
+  await tree.ok('plan -e dev --destroy');
+  expect(await tree.refused('tf -e prod -- apply terraform.tfplan')).toContain('skip its seal');
+  expect(await tree.write({ 'app/new.tf': resource('new') }).refused('apply --replan -y')).toContain(
+    'The destroy plan of app for dev is stale',
+  );
+  expect(tree.resources('app')).toEqual(['a']);
+});
+
+withEngine('--cached plans again when a variable from outside, or the state, has changed', async () => {
+  const tree = project({
+    'app/main.tf': `variable "image" {}\n${resource('a', 'var.image')}${output('image', 'var.image')}`,
+  });
+  const image = (name) => ({ env: { TF_VAR_image: name } });
+  await tree.ok('plan -e dev', image('v1'));
+  await tree.ok('plan -e dev --cached', image('v2'));
+  await tree.ok('apply');
+  expect(tree.outputs('app').image).toBe('v2');
+  await tree.ok('plan -e dev', image('v2'));
+  await tree.ok('tf -e dev -- destroy -auto-approve', image('v2'));
+  expect((await tree.run('plan -e dev --cached --detailed-exitcode', image('v2'))).exitCode).toBe(2);
+});
+
+test.each([
+  ['plan dev', 'Write -e dev'],
+  ['plan -e dev web', 'Did you mean /app/web?'],
+  ['plan -env dev', '--environment NAME'],
+  ['apply -auto-approve', '--accept'],
+  ['plan -e dev -target=x', 'after --'],
+])('%s is answered with what to write', async (args, fix) => {
+  expect(await project({ 'build_order.txt': 'app/web', 'app/web/main.tf': '' }).refused(args)).toContain(fix);
+});

@@ -1,6 +1,7 @@
-import { renameSync } from 'node:fs';
+import { cpSync, renameSync } from 'node:fs';
 import { expect } from 'vitest';
 import { httpBackend } from '../support/backends.js';
+import { ENGINE } from '../support/machine.js';
 import { output, project, resource, withEngine } from '../support/project.js';
 
 withEngine('two leaves, or two environments, with one state location are refused', async () => {
@@ -103,8 +104,45 @@ withEngine('errored.tfstate stops every run, survives clean, and is recovered as
   const advice = /run "colonize (tf .*?)"/.exec(await tree.refused('plan -e prod'))[1];
   expect(advice).toBe('tf -e dev /app -- state push errored.tfstate');
   await tree.ok('clean');
-  expect(await tree.refused('plan -e prod')).toContain('errored.tfstate');
+  expect(await tree.refused('plan -e prod')).toContain(advice);
+  expect(await tree.refused(advice.replace('-e dev', '-e prod'))).toContain('is the state of dev');
   await tree.ok(advice);
   tree.remove('app/errored.tfstate');
   await tree.ok('plan -e dev --detailed-exitcode');
+});
+
+withEngine('a copy of a leaf is new, and does not take the state of the original', async () => {
+  const tree = project({
+    'app/main.tf': resource('a'),
+    'env/default.tfbackend': 'path = "../${var.environment}-${var.leaf_path}.tfstate"',
+  });
+  await tree.ok('apply --replan -y -e dev');
+  cpSync(tree.path('app'), tree.path('copy'), { recursive: true });
+  await tree.write({ 'build_order.txt': 'app\ncopy' }).ok('adopt -e dev');
+  expect((await tree.json('plan -e dev')).leaves.map(({ changes }) => changes.add)).toEqual([0, 1]);
+});
+
+withEngine('a backend that plain Terraform used before is not left behind', async () => {
+  const backend = await httpBackend();
+  const tree = project({
+    'app/main.tf': `terraform {\n  backend "http" {\n    address = "${backend.url}/legacy"\n  }\n}\n${resource('old', '1')}`,
+  });
+  await tree.engine('app', 'init');
+  await tree.engine('app', 'apply -auto-approve');
+  tree.write({ 'env/default.tfbackend': backend.files['env/default.tfbackend'] });
+  expect(await tree.refused('plan -e prod')).toContain('Before colonize, app kept its state at');
+  await tree.ok('adopt -e prod');
+  await tree.ok('plan -e prod --detailed-exitcode');
+  expect((await tree.json('plan -e dev')).leaves[0].changes.add).toBe(1);
+});
+
+withEngine('a setup script that deletes .terraform and passes backend settings to init still works', async () => {
+  const tree = project({
+    'app/main.tf': `terraform {\n  backend "local" {}\n}\n${resource('a')}`,
+    'env/remote_setup.sh': `rm -rf .terraform\n${ENGINE} init -backend-config=path=terraform.\${var.environment}.tfstate`,
+  });
+  for (const step of ['plan -e dev', 'plan -e prod']) await tree.ok(step);
+  expect(await tree.refused('apply -e dev -k')).toContain('would use another state');
+  await tree.ok('apply -e dev');
+  expect([tree.resources('app'), tree.resources('app', 'prod')]).toEqual([['a'], []]);
 });

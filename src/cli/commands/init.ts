@@ -37,15 +37,17 @@ export function initCommand(program: Command, invocation: Invocation): void {
 /** Fills in `layout`, and returns the environments. */
 async function interview(invocation: Invocation, layout: Layout, given: string[] | undefined): Promise<string[]> {
   const { ask } = await import('../prompt.js');
-  const { configText } = await import('../../scaffold/init.js');
+  const { configText, purposeOf } = await import('../../scaffold/init.js');
   for (const key of Object.keys(layout) as LayoutKey[]) {
-    if (key !== 'autogenerate_comment') layout[key] = await ask({ message: key, default: layout[key], otherwise });
+    if (key === 'autogenerate_comment') continue;
+    invocation.tell(`${invocation.errStyle.dim(purposeOf(key))}\n`);
+    layout[key] = await ask({ message: key, default: layout[key], otherwise });
   }
   const environments =
     given ??
     collectList((await ask({ message: 'Environment names, such as dev,prod', otherwise })).replace(/\s+/g, ','));
   invocation.tell(`\n${configText(layout)}\nEnvironments: ${environments.join(', ') || 'none yet'}\n\n`);
-  if (!/^y(es)?$/i.test(await ask({ message: 'Write these settings? (yes/no)', otherwise }))) {
+  if (!/^y(es)?$/i.test(await ask({ message: 'Write these settings? (yes/no)', default: 'yes', otherwise }))) {
     fail({ message: 'Nothing was written.', fix: 'Run "colonize init" again, and answer yes at the end.' });
   }
   return environments;

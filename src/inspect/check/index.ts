@@ -4,6 +4,7 @@ import { composeLeaf, type ComposedLeaf } from '../../compose/leaf.js';
 import { localModules } from '../../compose/local-modules.js';
 import { locationOf } from '../../compose/location.js';
 import { checkInput } from '../../compose/outputs.js';
+import { droppedCommandIn } from '../../compose/script.js';
 import { concealed } from '../../compose/secrets.js';
 import { warnOfSlips } from '../../compose/slips.js';
 import { Problems, type Diagnostic } from '../../diagnostics/diagnostic.js';
@@ -124,6 +125,8 @@ class Checker {
       if (survey)
         problems.attempt(() => planChanges(project, path, generatedFiles(project.config, leaf), survey, 'keep'));
       problems.attempt(() => checkHookEnvironments(project, path, environment));
+      const outdated = leaf.script && droppedCommandIn(project.source(leaf.script.path));
+      if (outdated) problems.warn(outdated);
       for (const step of [checkHiding, warnOfSlips]) step(project, leaf, problems);
       for (const step of [checkDuplicates, noteSkippedCode]) step(leaf, problems);
     }

@@ -8,10 +8,16 @@ task: &task
   platform: linux
   image_resource:
     type: registry-image
-    source: { repository: {{image}}, tag: "{{version}}" }
+    source: { repository: node, tag: 22-alpine }
   params:
     COLONIZE_PACKAGE: ((colonize_package))
     COLONIZE_BUNDLE_KEY: ((colonize_bundle_key))
+
+bucket: &bucket
+  bucket: ((bundle_bucket))
+  region_name: ((bundle_region))
+  access_key_id: ((bundle_access_key))
+  secret_access_key: ((bundle_secret_key))
 
 resources:
   - name: source
@@ -20,12 +26,20 @@ resources:
       uri: ((repository))
       private_key: ((repository_key))
       branch: "{{branch}}"
+  # The last commit that was wholly applied, which "changed" is measured from.
+  - name: applied
+    type: s3
+    source:
+      <<: *bucket
+      versioned_file: colonize/{{environment}}/commit
+      initial_version: none
+      initial_content_text: none
   {{bundles}}
 
 jobs:
   - name: check
     plan:
-      - { get: source, version: every, trigger: true }
+      - { get: source, trigger: true }
       - task: check
         config:
           <<: *task
@@ -42,11 +56,12 @@ jobs:
   - name: plan
     serial_groups: [colonize]
     plan:
-      - { get: source, version: every, trigger: true, passed: [check] }
+      - { get: source, trigger: true, passed: [check] }
+      - { get: applied }
       - task: plan
         config:
           <<: *task
-          inputs: [{ name: source }]
+          inputs: [{ name: source }, { name: applied }]
           outputs: [{ name: source }]
           run:
             dir: source
@@ -55,7 +70,7 @@ jobs:
               - -ec
               - |
                 {{install}}
-                BASE='HEAD^'
+                BASE="$(cat ../applied/commit 2>/dev/null || true)"
                 {{plan}}
       - { put: bundle-1, params: { file: source/colonize-ci/1/1.bundle } }
 

@@ -1,7 +1,7 @@
 - name: report-{{round}}
   plan:
     - { get: source, passed: [{{previous}}] }
-    - { get: bundle-{{round}}, version: every, trigger: true, passed: [{{previous}}] }
+    - { get: bundle-{{round}}, trigger: true, passed: [{{previous}}] }
     - task: report
       config:
         <<: *task
@@ -19,11 +19,12 @@
   serial_groups: [colonize]
   plan:
     - { get: source, passed: [report-{{round}}] }
-    - { get: bundle-{{round}}, version: every, passed: [report-{{round}}] }
+    - { get: bundle-{{round}}, passed: [report-{{round}}] }
+    - { get: applied }
     - task: apply
       config:
         <<: *task
-        inputs: [{ name: source }, { name: bundle-{{round}} }]
+        inputs: [{ name: source }, { name: bundle-{{round}} }, { name: applied }]
         outputs: [{ name: source }]
         run:
           dir: source
@@ -34,4 +35,6 @@
               {{install}}
               mkdir -p colonize-ci/{{round}} && cp ../bundle-{{round}}/1.bundle colonize-ci/{{round}}/
               {{apply}}
+              {{done}}
+    - { put: applied, params: { file: source/colonize-ci/commit } }
     {{handOver}}

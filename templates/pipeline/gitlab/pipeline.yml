@@ -10,9 +10,7 @@ variables:
   GIT_DEPTH: "0"
 
 default:
-  image:
-    name: {{image}}:{{version}}
-    entrypoint: [""]
+  image: node:22-alpine
   before_script:
     - |
       {{install}}

@@ -1,0 +1,1 @@
+git rev-parse HEAD > colonize-ci/commit
