@@ -41,7 +41,9 @@ export async function selectIn<E extends Environment | undefined>(
   const { paths, near, ref } = scopeOf(invocation, typed, options);
   const environment = environmentNear(near);
   const changes =
-    options.changed === undefined ? undefined : new (await import('../inspect/changed.js')).Changes(project, ref, near);
+    options.changed === undefined
+      ? undefined
+      : new (await import('../inspect/changed.js')).Changes(project, (git) => git.mergeBase(ref), near);
   const selection = await select(project, environment, {
     ...options,
     paths,

@@ -17,15 +17,32 @@ function canonicalOf({ value }: Binding): string {
  */
 export function aspectsOf({ root }: Project, leaf: ComposedLeaf): Map<string, string> {
   const aspects = new Map<string, string>();
-  const escapedRoot = JSON.stringify(root).slice(1, -1);
-  const set = (name: string, text: string): unknown =>
-    aspects.set(name, text.replaceAll(escapedRoot, '\0root').replaceAll(root, '\0root'));
-  for (const binding of leaf.values.values()) set(`the value ${binding.name}`, canonicalOf(binding));
-  for (const { source } of [...leaf.units, ...leaf.code.files]) set(`the file ${source.path}`, source.text);
-  for (const { name, text } of leaf.processEnv) set(`the variable ${name}`, text);
-  for (const { name, path, output } of leaf.inputs) set(`the source of the input ${name}`, `${path}\0${output}`);
-  if (leaf.script) set('the setup script', leaf.script.text);
+  const isPath = ({ name, origin }: Binding): boolean =>
+    origin === 'automatic' && (name === 'root_path' || name === 'origin_path');
+  const placed = [...leaf.values.values()]
+    .filter((binding) => isPath(binding) || binding.uses.some(isPath))
+    .map(({ name }) => name);
+  // Only what was built from those values is touched: other text may hold the same characters by chance.
+  const anywhere = (text: string, isPlaced: boolean): string =>
+    isPlaced ? text.replaceAll(JSON.stringify(root).slice(1, -1), '\0root').replaceAll(root, '\0root') : text;
+  const mentions = (source = ''): boolean => placed.some((name) => source.includes(`var.${name}`));
+  const codeIsPlaced = placed.some((name) => leaf.code.usedValues.has(name));
+
+  for (const binding of leaf.values.values())
+    aspects.set(`the value ${binding.name}`, anywhere(canonicalOf(binding), placed.includes(binding.name)));
+  for (const { source } of [...leaf.units, ...leaf.code.files])
+    aspects.set(`the file ${source.path}`, anywhere(source.text, codeIsPlaced && source.origins !== undefined));
+  for (const { name, text, at } of leaf.processEnv)
+    aspects.set(`the variable ${name}`, anywhere(text, mentions(at.source.text)));
+  for (const { name, path, output } of leaf.inputs)
+    aspects.set(`the source of the input ${name}`, `${path}\0${output}`);
+  if (leaf.script) aspects.set('the setup script', anywhere(leaf.script.text, mentions(leaf.script.source)));
   const { type, settings, workspace = '' } = leaf.backend;
-  set('the backend', `${type} ${workspace} ${canonical({ kind: 'map', entries: settings })}`);
-  return aspects;
+  const backendIsPlaced = [...settings.values()].some(
+    ({ at }) => mentions(at?.source.text) || (codeIsPlaced && at?.source.origins !== undefined),
+  );
+  return aspects.set(
+    'the backend',
+    anywhere(`${type} ${workspace} ${canonical({ kind: 'map', entries: settings })}`, backendIsPlaced),
+  );
 }

@@ -6,7 +6,8 @@ import type { Block, Body, Expression } from '../hcl/syntax.js';
 export interface Variable {
   readonly at: Position;
   readonly type: 'string' | 'number' | 'bool' | 'any' | 'collection' | undefined;
-  readonly hasDefault: boolean;
+  /** Its default. */
+  readonly fallback: Expression | undefined;
   readonly sensitive: boolean;
 }
 
@@ -36,7 +37,7 @@ export function readVariable(block: Block, base?: Variable): Variable {
   return {
     at: base?.at ?? block.at,
     type: typeOf(block) ?? base?.type,
-    hasDefault: attributeOf(block, 'default') !== undefined || (base?.hasDefault ?? false),
+    fallback: attributeOf(block, 'default') ?? base?.fallback,
     sensitive: sensitive === undefined ? (base?.sensitive ?? false) : sensitive !== 'false',
   };
 }

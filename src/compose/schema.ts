@@ -40,6 +40,7 @@ function compile(source: Source): Schema {
   // A keyword that is misspelt must be an error: ignored, it would check nothing.
   const options = {
     allErrors: true,
+    multipleOfPrecision: 9,
     strict: false,
     strictSchema: true,
     allowMatchingProperties: true,
@@ -66,7 +67,9 @@ function compile(source: Source): Schema {
   return fail({
     at: valueAt(document, ...stepsOf(misfit.instancePath))?.at,
     message: `This is not a valid JSON Schema: ${misfit.instancePath} ${misfit.message}.`,
-    fix: 'Correct it.',
+    fix: /[\u00a0\u200b\u2007\u202f]/.test(source.text)
+      ? 'The file holds a non-breaking or invisible space: replace it with a plain one.'
+      : 'Correct it.',
   });
 }
 

@@ -1,5 +1,6 @@
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { lineOf } from '../diagnostics/source.js';
+import type { Expression } from '../hcl/syntax.js';
 import { asText, entriesOf, partsOf, type Value } from '../hcl/value.js';
 import type { Config } from '../project/config.js';
 import { matchesPattern } from '../project/environment-names.js';
@@ -26,10 +27,20 @@ export function withoutPasswords(address: string): string {
   return address.replace(PASSWORD_IN_ADDRESS, MASK);
 }
 
-/** A plan shows a former value too, which is no longer among the known secrets. */
-export function withoutUrlPasswords(line: string): string {
-  return line.includes('://') ? line.replace(/(:\/\/[^/@:\s]*:)[^\s/@]+@/g, `$1${MASK}@`) : line;
+/** A plan shows a former value too, which is no longer among the known secrets. The line is already masked. */
+export function withoutFormerSecrets(line: string): string {
+  const masked = line.includes(MASK) ? line.replace(/"(?:[^"\\]|\\.)*"(?= -> ".*\(sensitive\))/, `"${MASK}"`) : line;
+  return masked.includes('://') ? masked.replace(/(:\/\/[^/@:\s]*:)[^\s/@]+@/g, `$1${MASK}@`) : masked;
 }
+
+const literalsIn = (node: Expression): string[] =>
+  node.kind === 'text'
+    ? [node.value]
+    : node.kind === 'object'
+      ? node.entries.flatMap(([, part]) => literalsIn(part))
+      : node.kind === 'tuple'
+        ? node.items.flatMap(literalsIn)
+        : [];
 
 export function isSensitiveName(config: Config, variables: Variables | undefined, name: string): boolean {
   return (
@@ -55,6 +66,9 @@ export function secretsOf(config: Config, leaf: ComposedLeaf): string[] {
   );
   return [
     ...sensitive.flatMap((binding) => [binding, ...binding.overrides]).flatMap(({ value }) => textsIn(value)),
+    ...[...leaf.variables.described].flatMap(([name, { fallback }]) =>
+      fallback && isSensitiveName(config, leaf.variables, name) ? literalsIn(fallback) : [],
+    ),
     ...[...leaf.backend.settings].flatMap(([name, value]) => credentialsIn(name, value)),
     ...leaf.processEnv.flatMap(({ name, text }) => secretsInVariable(config, leaf.variables, name, text)),
   ];

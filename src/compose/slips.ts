@@ -5,6 +5,7 @@ import type { Project } from '../project/project.js';
 import type { Vars } from './command-line-values.js';
 import { isGenerated } from './header.js';
 import type { ComposedLeaf } from './leaf.js';
+import { isCredentialName, isSensitiveName } from './secrets.js';
 import { parseValuesFile } from './values-file.js';
 
 /** The leaf's own values files, which the engine loads without being told to. */
@@ -27,7 +28,7 @@ export function warnOfSlips(project: Project, leaf: ComposedLeaf, problems: Prob
       if (rival === undefined) continue;
       problems.warn({
         at,
-        concealed: true,
+        concealed: isSensitiveName(project.config, leaf.variables, name) || isCredentialName(name) || !values.has(name),
         code: 'competing-auto-tfvars',
         message: `${file} sets ${name}, which is also composed (from ${rival}). Colonize uses the composed value, but the engine run by hand may use this one.`,
         fix: "Move it to the leaf's environments folder, or remove it.",

@@ -1,6 +1,6 @@
 import { fail } from '../diagnostics/diagnostic.js';
 import type { Environment } from '../project/environment-names.js';
-import { templateNaming, templateOf } from '../project/file-kinds.js';
+import { isSetAside, templateNaming, templateOf } from '../project/file-kinds.js';
 import type { Folder } from '../project/folder.js';
 import { layersOf } from '../project/layers.js';
 import { childPath } from '../project/paths.js';
@@ -35,6 +35,13 @@ export function chooseTemplates(folders: readonly Folder[], environment: Environ
       const template = templateOf(fileName);
       if (!template) continue;
       const { name, suffix, ending } = template;
+      const [, language, meant] = /^(eta|ts)\.(.+)$/.exec(suffix ?? '') ?? [];
+      if (language && !isSetAside(meant!))
+        fail({
+          path: childPath(folder.path, fileName),
+          message: `${childPath(folder.path, fileName)} would never be selected: the environment comes before .${language}.`,
+          fix: `Rename it to ${name}.${meant}.${language}.`,
+        });
       if (!winners.has(name)) winners.set(name, winnerOf(name, folders, environment));
       const [path, winner] = [childPath(folder.path, fileName), winners.get(name)];
       const fits = suffix === undefined || environment.chain.includes(suffix);

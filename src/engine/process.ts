@@ -101,7 +101,10 @@ export async function runProcess(
           : (result.originalMessage ?? 'unknown cause');
     fail({
       message: `Cannot start ${file}: ${cause}.`,
-      fix: 'Check that it is installed, executable and on the PATH.',
+      fix:
+        result.code === 'E2BIG'
+          ? 'A variable, such as a sensitive input, can hold 128 KiB at most. Pass a larger value by reference.'
+          : 'Check that it is installed, executable and on the PATH.',
     });
   }
   return {

@@ -42,9 +42,11 @@ export function leavesIn(project: Project, name: string, near: readonly string[]
   );
 }
 
-/** What differs from the merge base with a ref. */
+/** What differs between a commit and the work tree. */
 export class Changes {
-  private readonly before: Project | undefined;
+  readonly before: Project | undefined;
+  /** Why the earlier project could not be opened. */
+  readonly problems = new Problems();
   /** The changed files in or below each folder. */
   private readonly below = new Map<string, string[]>();
   private readonly paths: string[];
@@ -52,12 +54,12 @@ export class Changes {
 
   constructor(
     private readonly project: Project,
-    ref: string | undefined,
+    commit: (git: Git) => string,
     private readonly near: readonly string[],
   ) {
     const git = Git.required(project.root);
-    const changes = git.changesSince(git.mergeBase(ref));
-    this.before = new Problems().attempt(() => projectBefore(project, git, changes));
+    const changes = git.changesSince(commit(git));
+    this.before = this.problems.attempt(() => projectBefore(project, git, changes));
     const isOurs = (path: string): boolean =>
       path.split('/').some((name) => isLitter(project.config, name)) ||
       (baseName(path).startsWith('_') && changes.get(path)!.kind === 'absent' && this.isGenerated(path));
@@ -110,13 +112,23 @@ export class Changes {
   }
 
   /** The changed files in a folder, also through the links in it and the submodule around it. */
-  private changedIn(folder: string): string[] {
+  private changedIn(folder: string, isLeaf = false): string[] {
     const { project } = this;
-    const linked = project
-      .folder(folder)
-      .entries.flatMap(({ name, isLink }) =>
-        isLink ? (this.below.get(project.realPath(childPath(folder, name))) ?? []) : [],
-      );
+    const linksBelow = (path: string): string[] =>
+      project
+        .folder(path)
+        .entries.flatMap(({ name, isLink, isFolder }) =>
+          isLink
+            ? childPath(path, name)
+            : isFolder && !isLitter(project.config, name) && name !== 'node_modules'
+              ? linksBelow(childPath(path, name))
+              : [],
+        );
+    const isComposed = (link: string): boolean =>
+      link === project.envFolder(folder)?.path || isComposedFrom(project.config, folder, link);
+    const linked = linksBelow(folder).flatMap((link) =>
+      isLeaf && isComposed(link) ? [] : (this.below.get(project.realPath(link)) ?? []),
+    );
     const own = (this.below.get(project.realPath(folder)) ?? []).filter(
       (path) => folder !== ROOT || !path.startsWith('../'),
     );
@@ -146,23 +158,25 @@ export class Changes {
     );
   }
 
+  /** The changed files that composing does not read: the leaf's own, its modules' and those that it watches. */
+  async filesOf(leaf: ComposedLeaf): Promise<string[]> {
+    const { project } = this;
+    const files = this.changedIn(leaf.path, true).filter(
+      (file) => !isComposedFrom(project.config, project.realPath(leaf.path), file),
+    );
+    for (const module of localModules(project, leaf)) files.push(...this.changedIn(module.path));
+    for (const pattern of leaf.settings.watch) files.push(...this.paths.filter(await matcherFor(project, pattern)));
+    return [...new Set(files)];
+  }
+
   private async reason(path: string, name: string): Promise<string | undefined> {
     const { project } = this;
     const compose = (view: Project): Promise<ComposedLeaf | undefined> =>
       composeLeaf(view, path, environmentNamed(view.config, name), {}, new Problems());
-    const real = project.realPath(path);
-    const own = this.changedIn(path).filter((file) => !isComposedFrom(project.config, real, file));
-    if (own.length > 0) return `${inWords(own, 3)} changed`;
     const leaf = await compose(project);
     if (!leaf) return 'it cannot be composed';
-    for (const module of localModules(project, leaf)) {
-      const files = this.changedIn(module.path);
-      if (files.length > 0) return `its module ${module.path} changed (${inWords(files, 3)})`;
-    }
-    for (const pattern of leaf.settings.watch) {
-      const files = this.paths.filter(await matcherFor(project, pattern));
-      if (files.length > 0) return `the watched ${inWords(files, 3)} changed`;
-    }
+    const files = await this.filesOf(leaf);
+    if (files.length > 0) return `${inWords(files, 3)} changed`;
     if (!this.mayDiffer(leaf)) return undefined;
     const earlier = await compose(this.before!);
     if (!earlier) return 'it could not be composed before';

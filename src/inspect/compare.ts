@@ -1,14 +1,12 @@
 import type { ComposedLeaf } from '../compose/leaf.js';
-import { Problems } from '../diagnostics/diagnostic.js';
+import type { Problems } from '../diagnostics/diagnostic.js';
 import { environmentNamed, type Environment } from '../project/environment-names.js';
 import { levelsOf } from '../project/paths.js';
 import type { Project } from '../project/project.js';
 import { treeAt } from '../project/scope.js';
-import { leavesIn } from './changed.js';
+import { Changes, leavesIn } from './changed.js';
 import { differences, type Difference } from './diff.js';
-import { Git } from './git.js';
 import { composeLeaves } from './leaves.js';
-import { projectBefore } from './past.js';
 
 export interface Scope {
   readonly project: Project;
@@ -41,6 +39,7 @@ function compared(
   left: ComposedLeaf[],
   right: ComposedLeaf[],
   sensitive: readonly string[] = [],
+  files?: ReadonlyMap<string, readonly string[]>,
 ): Pick<Comparison, 'shared' | 'differences'> {
   const { project, near, problems } = scope;
   // A folder may be a leaf of one side only, but it must exist and its order files must be sound.
@@ -51,7 +50,7 @@ function compared(
   const paths = new Set(left.map(({ path }) => path));
   return {
     shared: right.filter(({ path }) => paths.has(path)).length,
-    differences: differences(config, left, right, scope.showSensitive),
+    differences: differences(config, left, right, scope.showSensitive, files),
   };
 }
 
@@ -70,10 +69,12 @@ export async function betweenEnvironments(
 
 export async function sinceRef(scope: Scope, { name }: Environment, ref: string): Promise<Comparison> {
   const { project, problems } = scope;
-  const git = Git.required(project.root);
-  const changes = git.changesSince(ref.endsWith('...') ? git.mergeBase(ref.slice(0, -3)) : git.commit(ref));
-  const then = new Problems();
-  const before = then.attempt(() => projectBefore(project, git, changes));
+  const changes = new Changes(
+    project,
+    (git) => (ref.endsWith('...') ? git.mergeBase(ref.slice(0, -3)) : git.commit(ref)),
+    scope.near,
+  );
+  const { before, problems: then } = changes;
   const left = before ? await side(scope, before, name, then) : [];
   // The change may well be what mends this, so it does not stop the comparison.
   for (const diagnostic of then.all.filter(({ severity }) => severity === 'error')) {
@@ -84,9 +85,12 @@ export async function sinceRef(scope: Scope, { name }: Environment, ref: string)
       fix: 'A leaf that this affects is shown as new.',
     });
   }
+  const right = await side(scope, project, name, problems);
+  const files = new Map<string, string[]>();
+  for (const leaf of right) files.set(leaf.path, await changes.filesOf(leaf));
   return {
     left: `${name} at ${ref}`,
     right: `${name} now`,
-    ...compared(scope, left, await side(scope, project, name, problems), before?.config.sensitive),
+    ...compared(scope, left, right, before?.config.sensitive, files),
   };
 }

@@ -147,6 +147,7 @@ export function differences(
   left: readonly ComposedLeaf[],
   right: readonly ComposedLeaf[],
   showSensitive: boolean,
+  otherFiles?: ReadonlyMap<string, readonly string[]>,
 ): Difference[] {
   const masking = new Masking(config, [...left, ...right], showSensitive);
   const [before, after] = [left, right].map((leaves) => new Map(leaves.map((leaf) => [leaf.path, leaf])));
@@ -155,7 +156,15 @@ export function differences(
     const [a, b] = [before!.get(path), after!.get(path)];
     const present = stringValue(path);
     for (const { hidden = false, ...found } of a && b
-      ? compare(a, b, masking)
+      ? [
+          ...compare(a, b, masking),
+          ...(otherFiles?.get(path) ?? []).map((name): Found => ({
+            kind: 'file',
+            name,
+            left: stringValue(name),
+            right: stringValue(name),
+          })),
+        ]
       : [{ kind: 'leaf', name: path, left: a && present, right: b && present } as Found]) {
       const [shownLeft, shownRight] = [found.left, found.right].map((value) => value && (hidden ? MASKED : value));
       const key = JSON.stringify([

@@ -47,9 +47,10 @@ export function renderDiff(comparison: Comparison, style: Style): string {
   const entry = (difference: Difference): string => {
     if (difference.kind === 'leaf') return `  only in ${oneLine(difference.left ? left : right)}\n`;
     const [what, before, after] = cells(difference);
+    const change = after === '(differs)' ? 'differs' : `${style.red(before)} -> ${style.green(after)}`;
     const colour = (line: string): string =>
       line.startsWith('+') ? style.green(line) : line.startsWith('-') ? style.red(line) : style.dim(line);
-    return `  ${what}: ${style.red(before)} -> ${style.green(after)}\n${(difference.lines ?? []).map((line) => `      ${colour(printable(line))}\n`).join('')}`;
+    return `  ${what}: ${change}\n${(difference.lines ?? []).map((line) => `      ${colour(printable(line))}\n`).join('')}`;
   };
   const groups = byLeaves(comparison).map(
     ([title, group]) => `\n${style.bold(oneLine(title))}\n${group.map(entry).join('')}`,

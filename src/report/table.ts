@@ -1,13 +1,14 @@
 import { stripVTControlCharacters } from 'node:util';
+import { widthOf } from './width.js';
 
-const widthOf = (cell: string): number => [...stripVTControlCharacters(cell)].length;
+const cellsOf = (cell: string): number => widthOf(stripVTControlCharacters(cell));
 
 /** Lines up cells in columns. Those whose index is in `right` are aligned to the right. */
 export function columns(rows: readonly (readonly string[])[], right: readonly number[] = []): string {
   const widths: number[] = [];
-  for (const row of rows) row.forEach((cell, index) => (widths[index] = Math.max(widths[index] ?? 0, widthOf(cell))));
+  for (const row of rows) row.forEach((cell, index) => (widths[index] = Math.max(widths[index] ?? 0, cellsOf(cell))));
   const padded = (cell: string, index: number): string => {
-    const padding = ' '.repeat(widths[index]! - widthOf(cell));
+    const padding = ' '.repeat(widths[index]! - cellsOf(cell));
     return right.includes(index) ? padding + cell : cell + padding;
   };
   return rows.map((row) => `${row.map(padded).join('  ').trimEnd()}\n`).join('');

@@ -154,7 +154,10 @@ export function apply(request: Request, options: ApplyOptions = {}): Promise<Run
     const verb = saved.destroy ? 'Destroy' : 'Apply';
     const waiting = [...saved.seals].filter(
       ([job, seal]) =>
-        isPending(seal) && seal.status !== 'deferred' && seal.mocked.length === 0 && !saved.objections.has(job),
+        isPending(seal) &&
+        (replan ? seal.status === 'planned' : seal.status !== 'deferred') &&
+        seal.mocked.length === 0 &&
+        !saved.objections.has(job),
     );
     if (needsName(request, verb) || (options.ask && waiting.length > 0)) {
       const leaves = (saved.destroy ? [...saved.seals].reverse() : waiting).map(([job, seal]) => ({

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fail, Problems } from '../diagnostics/diagnostic.js';
+import { inWords } from '../diagnostics/suggest.js';
 import { DEPENDENCY_LOCK_FILE } from '../project/generated-names.js';
 import { childPath, fromDisk, isWithin, leavesProject, onDisk } from '../project/paths.js';
 import { digest, digestFile } from '../workdir/digest.js';
@@ -186,6 +187,15 @@ export function applyBundles(request: Request, options: ApplyOptions, bundles: r
     }
   }
   problems.throwIfErrors();
+  const unselected = [...held].filter((leaf) => !request.leaves.includes(leaf));
+  if (unselected.length > 0) {
+    const message = `The bundled plans of ${inWords(unselected)} are not selected, and will not be applied.`;
+    request.listener({
+      kind: 'problem',
+      path: undefined,
+      diagnostic: { severity: 'warning', message, fix: 'To apply them all, run this at the root with no paths.' },
+    });
+  }
   return apply(
     { ...request, leaves: request.leaves.filter((leaf) => held.has(leaf)) },
     { ...options, beforehand: (session) => unpack(session, bundles) },

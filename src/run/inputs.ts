@@ -3,6 +3,8 @@ import type { InputValue } from '../compose/input-files.js';
 import { composeLeaf } from '../compose/leaf.js';
 import { checkInput } from '../compose/outputs.js';
 import { isSensitiveName, textsIn } from '../compose/secrets.js';
+import { selfLoadingFiles } from '../compose/slips.js';
+import { parseValuesFile } from '../compose/values-file.js';
 import { ColonizeError, fail, type Problems } from '../diagnostics/diagnostic.js';
 import { textSource } from '../diagnostics/source.js';
 import { inWords } from '../diagnostics/suggest.js';
@@ -86,6 +88,20 @@ async function outputFor(
   ).get(output);
 }
 
+/** An input that is kept off the disk goes through the environment, which any values file would beat. */
+function refuseRivalFile({ project, path }: Job, { name }: Input): void {
+  for (const file of selfLoadingFiles(project, path)) {
+    const at = project.parsed(file, parseValuesFile).find((binding) => binding.name === name)?.at;
+    if (at)
+      fail({
+        at,
+        concealed: true,
+        message: `${file} sets ${name}, and would beat the input of that name.`,
+        fix: 'Remove it there.',
+      });
+  }
+}
+
 const appliedPath = (job: Job): string => recordPath(job.request.environment.name, 'inputs.json');
 
 /** Keeps what a leaf was applied with, so that it can be destroyed after the leaf that gave it is gone. */
@@ -124,6 +140,7 @@ export async function resolveInputs(job: Job, fallback: 'mock' | 'last applied' 
       mocked: output?.value ? (output.mocked ?? false) : fallback === 'mock',
     });
   }
+  for (const { input } of values.filter(({ sensitive }) => sensitive)) refuseRivalFile(job, input);
   job.inputs = values;
   job.write();
   return leaf.inputs.filter((input) => !values.some((value) => value.input === input));
@@ -136,7 +153,7 @@ export function describeInputs(inputs: readonly Input[]): string {
 /** A destroy plan is applied at once, so it takes no mock. */
 export async function resolveInputsToDestroy(job: Job): Promise<void> {
   const [missing] = (await resolveInputs(job, 'last applied')).filter(
-    ({ name }) => !job.leaf.variables.described.get(name)?.hasDefault,
+    ({ name }) => !job.leaf.variables.described.get(name)?.fallback,
   );
   if (!missing) return;
   fail({

@@ -6,7 +6,7 @@ import { inputFiles, inputVariables, type InputValue } from '../compose/input-fi
 import { composeLeaf, type ComposedLeaf } from '../compose/leaf.js';
 import { locationOf, type Location } from '../compose/location.js';
 import { shellWord } from '../compose/script.js';
-import { secretsInVariable, secretsOf, withoutUrlPasswords } from '../compose/secrets.js';
+import { secretsInVariable, secretsOf, withoutFormerSecrets } from '../compose/secrets.js';
 import { Problems } from '../diagnostics/diagnostic.js';
 import type { Outputs } from '../engine/json.js';
 import type { Stream } from '../engine/process.js';
@@ -148,7 +148,7 @@ export class Job {
 
   /** Shows and logs a line, and returns it as it was shown. */
   say(text: string, stream: Stream = 'stderr'): string {
-    const line = withoutUrlPasswords(this.session.redactor.mask(text));
+    const line = withoutFormerSecrets(this.session.redactor.mask(text));
     this.log.add(line);
     if (this.recent.push(line) > 2 * LAST_LINES) this.recent.splice(0, LAST_LINES);
     this.request.listener({ kind: 'output', path: this.path, line, stream });

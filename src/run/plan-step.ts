@@ -1,12 +1,13 @@
-import { chmodSync } from 'node:fs';
+import { chmodSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { ColonizeError } from '../diagnostics/diagnostic.js';
 import { planArguments } from '../engine/arguments.js';
 import { PlanJson } from '../engine/json.js';
 import { AUTO_VALUES_FILE, INPUT_VALUES_FILE } from '../project/generated-names.js';
+import { onDisk } from '../project/paths.js';
 import { hooksFor } from '../project/settings.js';
-import { NO_CHANGES } from '../workdir/counts.js';
-import { noteDifference, type Digests } from '../workdir/leaf-files.js';
+import { NO_CHANGES, type ResourceAction } from '../workdir/counts.js';
+import { madeFiles, noteDifference, type Digests } from '../workdir/leaf-files.js';
 import { type Seal, type Slot } from '../workdir/plans.js';
 import { holdsState } from '../workdir/state-files.js';
 import type { PlanSummary, Result } from './events.js';
@@ -18,6 +19,8 @@ import type { Job } from './job.js';
 import { captureEngine, requireSuccess, runEngine, withRetries } from './programs.js';
 import { prepare, ready } from './ready.js';
 import { readState } from './state.js';
+
+const ARCHIVE = /\.(zip|jar|tar|t?gz)$/;
 
 export interface Intent {
   readonly destroy: boolean;
@@ -61,6 +64,11 @@ export async function enginePlan(
   }
 }
 
+/** The key of a resource may be a secret. */
+export function masked({ session }: Job, actions: readonly ResourceAction[]): ResourceAction[] {
+  return actions.map(({ address, action }) => ({ address: session.redactor.mask(address), action }));
+}
+
 export function summaryOf(job: Job, slot: Slot, { hasChanges, changes, actions }: Seal): PlanSummary {
   return { hasChanges, changes, actions, drift: [], text: job.plans.read(slot, 'txt') ?? '' };
 }
@@ -101,7 +109,7 @@ function sealOf(job: Job, { destroy, args }: Intent, files: Digests, json?: Plan
       json !== undefined &&
       (json.hasChanges || (json.drift.length > 0 && args.some((arg) => /^--?refresh-only/.test(arg)))),
     changes: json?.changes ?? NO_CHANGES,
-    actions: json?.actions ?? [],
+    actions: masked(job, json?.actions ?? []),
   };
 }
 
@@ -137,12 +145,18 @@ export async function planLeaf(job: Job, slot: Slot, intent: Intent, unknownInpu
     const beforePlan = scanFiles(job);
     const { json } = await enginePlan(job, slot, intent);
     const files = scanFiles(job);
-    noteDifference(job.folder, atStart, files, 'input');
-    // Terraform that is edited while the engine plans must leave the plan stale.
-    const sealed = new Map([
-      ...[...files].filter(([path]) => !path.endsWith('.tf')),
-      ...[...beforePlan].filter(([path]) => path.endsWith('.tf')),
-    ]);
+    // A source that is edited while the engine plans must leave the plan stale. An archive is the engine's own work.
+    const made = madeFiles(job.folder);
+    const sealed = new Map(files);
+    for (const [path, hash] of beforePlan)
+      if (atStart.get(path) === hash && made[path]?.hash !== hash && !ARCHIVE.test(path)) sealed.set(path, hash);
+    noteDifference(
+      job.folder,
+      atStart,
+      files,
+      'input',
+      (path) => (statSync(onDisk(job.project.root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0) > job.session.since,
+    );
     const seal = { ...sealOf(job, intent, sealed, json), plan: job.plans.digest(slot) };
     job.exported.COLONIZE_PLAN_JSON = join(job.folder, job.plans.path(slot, 'json'));
     try {

@@ -9,7 +9,7 @@ import { open } from './guards.js';
 import { withFailedHooks } from './hooks.js';
 import { describeInputs, resolveInputs } from './inputs.js';
 import type { Job } from './job.js';
-import { enginePlan, planLeaf, resultOf, type Intent } from './plan-step.js';
+import { enginePlan, masked, planLeaf, resultOf, type Intent } from './plan-step.js';
 import { prepare, ready } from './ready.js';
 import type { Request } from './request.js';
 import { changedInputs, objectionTo } from './seals.js';
@@ -78,7 +78,8 @@ async function driftOf(job: Job, intent: Intent): Promise<Result> {
     await ready(job, 'plan');
     const { json, text } = await enginePlan(job, 'scratch', intent);
     job.plans.removeFiles('scratch');
-    const { actions, changes, drift, hasChanges } = json;
+    const { changes, hasChanges } = json;
+    const [actions, drift] = [masked(job, json.actions), masked(job, json.drift)];
     const causes = [
       drift.length > 0 ? 'changed outside Terraform' : [],
       json.unapplied ? 'code not yet applied' : [],

@@ -4,7 +4,7 @@ import { baseEnvironment, type Environment } from '../project/environment-names.
 import { baseName, leavesProject, levelsOf, parentPath, ROOT } from '../project/paths.js';
 import type { Project } from '../project/project.js';
 import { treeAt } from '../project/scope.js';
-import { settingsFor } from '../project/settings.js';
+import { settingsFor, type Settings } from '../project/settings.js';
 import { leavesOf } from '../project/tree.js';
 import { buildGraph } from './graph-builder.js';
 import type { Graph } from './graph.js';
@@ -91,8 +91,9 @@ export async function select(
 
   let built: Graph | undefined;
   const graph = (): Graph => (built ??= buildGraph(project, environment, [...named]));
-  const tagsOf = (leaf: string): readonly string[] =>
-    settingsFor(project, leaf, environment ?? baseEnvironment(project.config)).tags;
+  const settingsOf = (leaf: string): Settings =>
+    settingsFor(project, leaf, environment ?? baseEnvironment(project.config));
+  const tagsOf = (leaf: string): readonly string[] => settingsOf(leaf).tags;
   let leaves = [...named];
   for (const tag of tags) {
     if (leaves.some((leaf) => tagsOf(leaf).includes(tag))) continue;
@@ -120,7 +121,7 @@ export async function select(
     }
     leaves = leaves.filter((leaf) => !matches(leaf));
   }
-  if (shard) leaves = leaves.filter((_, index) => index % shard.count === shard.index - 1);
+  if (shard) leaves = shardOf(leaves, shard, (leaf) => settingsOf(leaf).inputs.map(({ path }) => path));
   return { leaves, reasons, graph };
 }
 
@@ -140,4 +141,26 @@ function related(graph: Graph, leaves: readonly string[], criteria: Criteria, re
     add(graph.withDependencies([...all]), 'a selected leaf depends on it');
   }
   return graph.leaves.filter((leaf) => all.has(leaf));
+}
+
+/** Leaves that inputs join stay together, as one is planned from the other's plan. */
+function shardOf(
+  leaves: readonly string[],
+  { index, count }: NonNullable<Criteria['shard']>,
+  sourcesOf: (leaf: string) => string[],
+): string[] {
+  const groups = new Map(leaves.map((leaf) => [leaf, [leaf]]));
+  for (const leaf of leaves) {
+    for (const source of sourcesOf(leaf)) {
+      const [into, from] = [groups.get(source), groups.get(leaf)!];
+      if (!into || into === from) continue;
+      into.push(...from);
+      for (const member of from) groups.set(member, into);
+    }
+  }
+  const parts = Array.from({ length: Math.min(count, leaves.length) }, (): string[] => []);
+  for (const group of new Set(groups.values()))
+    parts.reduce((least, part) => (part.length < least.length ? part : least)).push(...group);
+  const mine = new Set(parts[index - 1]);
+  return leaves.filter((leaf) => mine.has(leaf));
 }

@@ -46,6 +46,7 @@ export class Session {
   readonly jobs: ReadonlyMap<string, Job>;
   readonly locks: Locks;
   readonly claims = new Claims();
+  readonly since = Date.now();
   /** A copy, as reading the real one is slow. */
   readonly env: NodeJS.ProcessEnv = { ...process.env };
   readonly redactor = new Redactor();

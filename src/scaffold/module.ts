@@ -116,12 +116,8 @@ function docsOf(bodies: readonly Body[]): string {
       .map(([, block]) => block);
   const described = (block: Block): string[] => [block.labels[0] ?? '', wordOf(block, 'description')?.trim() ?? ''];
   const inputs = sorted('variable').map((block) => {
-    const { hasDefault, sensitive } = readVariable(block);
-    const fallback = !hasDefault
-      ? 'required'
-      : sensitive
-        ? '(sensitive)'
-        : written(block, attributeOf(block, 'default'));
+    const { fallback: given, sensitive } = readVariable(block);
+    const fallback = !given ? 'required' : sensitive ? '(sensitive)' : written(block, given);
     return [
       ...described(block),
       wordOf(block, 'type') ?? (written(block, attributeOf(block, 'type')) || 'any'),

@@ -177,8 +177,8 @@ export class Dashboard {
   start(
     action: Action,
     leaves = this.selected.size > 0 ? this.leaves.filter((leaf) => this.selected.has(leaf)) : this.leavesAt(this.row),
-    environment = this.environment,
   ): void {
+    const { environment } = this;
     if (leaves.length === 0 || this.quitting) return;
     this.tasks.start(action, environment, leaves);
     this.message = `${action.title} in ${environment}: started`;

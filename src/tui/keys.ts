@@ -90,7 +90,9 @@ function pressInPane(dashboard: Dashboard, key: Key, height: number): boolean {
     dashboard.start(RESOURCE_ACTIONS[key](resource.address), [dashboard.leaf!]);
   else if (task && key === 'c') dashboard.tasks.cancel(task);
   else if (task && key === 'r') {
-    if (!isActive(task)) dashboard.start(task.action, [task.path], task.environment);
+    if (task.environment !== dashboard.environment)
+      dashboard.message = `That task was in ${task.environment}. Switch there with e to retry it.`;
+    else if (!isActive(task)) dashboard.start(task.action, [task.path]);
   } else if (task && key === 'enter') {
     const cursor = dashboard.rows.findIndex(({ path }) => path === task.path);
     if (cursor !== -1 && task.environment === dashboard.environment)

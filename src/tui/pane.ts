@@ -50,7 +50,7 @@ export function paneOf(dashboard: Dashboard): Pane {
   const { tab, leaf, tasks, details, row } = dashboard;
   if (tab === 'Tasks') {
     const line = ({ status, action, path, environment }: Task): string =>
-      `${status.padEnd(9)} ${action.title} ${path} (${environment})`;
+      `${status.padEnd(9)} ${environment} ${path}: ${action.title}`;
     return tasks.all.length === 0
       ? text('Nothing has run yet.')
       : { kind: 'tasks', items: tasks.all, lines: tasks.all.map(line) };

@@ -5,6 +5,7 @@ import { isProtected } from '../project/environment-names.js';
 import type { TreeRow } from '../report/graph.js';
 import { countsText, renderActions } from '../report/run.js';
 import { PLAIN } from '../report/style.js';
+import { fitting, widthOf } from '../report/width.js';
 import { TABS, type Dashboard } from './dashboard.js';
 import { linesOf } from './details.js';
 import type { Frame, Line, Size, Span } from './frame.js';
@@ -36,15 +37,26 @@ export const paneHeight = ({ rows }: Size): number => Math.max(1, rows - 4);
 /** What runs over goes on below, indented further than its first line. */
 function wrapped(text: string, width: number): string[] {
   const lines: string[] = [];
-  let chars = [...safe(text)];
+  let rest = safe(text);
   const indent = ' '.repeat(Math.min(text.search(/\S|$/) + 4, width >> 2));
-  while (chars.length > width) {
-    const space = chars.lastIndexOf(' ', width);
-    const cut = space > width / 2 ? space : width;
-    lines.push(chars.slice(0, cut).join(''));
-    chars = [...(indent + chars.slice(cut).join('').trimStart())];
+  while (widthOf(rest) > width && width > 3) {
+    const most = fitting(rest, width).length;
+    const space = rest.lastIndexOf(' ', most);
+    const cut = space > Math.max(most / 2, indent.length) ? space : most;
+    lines.push(rest.slice(0, cut));
+    rest = indent + rest.slice(cut).trimStart();
   }
-  return [...lines, chars.join('')];
+  return [...lines, rest];
+}
+
+/** Ink's own cutting can leave half a wide character over the edge, which scrolls the top line away. */
+function clipped(line: Line, width: number): Line {
+  let room = width;
+  return line.map((span) => {
+    const text = fitting(span.text, room);
+    room = text === span.text ? room - widthOf(text) : 0;
+    return { ...span, text };
+  });
 }
 
 function header({ environment, project, selected, tasks }: Dashboard, { columns }: Size): Line {
@@ -94,7 +106,8 @@ function tree(dashboard: Dashboard, width: number, height: number): Line[] {
       safe(row.name) + (row.isLeaf ? '' : '/'),
       Math.max(2, width - start.length - state.length - 1),
     ];
-    const text = `${start}${(name.length > room ? `${name.slice(0, room - 1)}…` : name).padEnd(room)} `;
+    const shown = widthOf(name) > room ? `${fitting(name, room - 1)}…` : name;
+    const text = `${start}${shown}${' '.repeat(room - widthOf(shown))} `;
     return [
       { text, bold: !row.isLeaf, inverse: row === rows[cursor] && focus === 'tree' },
       { text: state, tone: TONES[state.split(' ')[0]!] ?? 'dim' },
@@ -201,6 +214,18 @@ function cover(dashboard: Dashboard, title: string, text: readonly string[], foo
 }
 
 export function frameOf(dashboard: Dashboard, size: Size): Frame {
+  const frame = layOut(dashboard, size);
+  const within = (lines: readonly Line[], width: number): Line[] => lines.map((line) => clipped(line, width));
+  const { leftWidth, left, right, footer } = frame;
+  return {
+    ...frame,
+    left: within(left, leftWidth),
+    right: within(right, size.columns - (leftWidth && leftWidth + 3)),
+    footer: within(footer, size.columns),
+  };
+}
+
+function layOut(dashboard: Dashboard, size: Size): Frame {
   const { mode } = dashboard;
   if (mode.kind === 'notice')
     return cover(dashboard, mode.title, mode.lines, [[], [{ text: 'Any key closes this.', tone: 'dim' }]], size);

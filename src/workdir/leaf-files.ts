@@ -17,9 +17,17 @@ export type Digests = ReadonlyMap<string, string>;
 /** Whether a file or folder is a by-product of tools, which no plan is made from. */
 export function isLitter(config: Config, name: string): boolean {
   return (
-    [DATA_FOLDER, '.git', '.DS_Store', 'colonize-ci', LAST_BACKEND_FILE, ...configuredNames(config)].includes(name) ||
+    [
+      DATA_FOLDER,
+      '.git',
+      '.DS_Store',
+      '__pycache__',
+      'colonize-ci',
+      LAST_BACKEND_FILE,
+      ...configuredNames(config),
+    ].includes(name) ||
     isStateName(name) ||
-    /^(_combined|\.colonize[.-](lock|tmp)|\.?#)|(~|\.(tfplan|bundle|log|sw[op]))$/.test(name)
+    /^(_combined|\.colonize[.-](lock|tmp)|\.?#)|(~|\.(tfplan|log|sw[op]))$/.test(name)
   );
 }
 
@@ -89,13 +97,22 @@ export function noteMadeFiles(folder: string, files: Record<string, MadeFile>): 
 }
 
 /** Notes what a run did between two looks at the files. A user's own file never becomes a by-product. */
-export function noteDifference(folder: string, before: Digests, after: Digests, role: MadeFile['role']): void {
+export function noteDifference(
+  folder: string,
+  before: Digests,
+  after: Digests,
+  role: MadeFile['role'],
+  wasWritten: (path: string) => boolean = () => false,
+): void {
   const known = madeFiles(folder);
   const made = [...after].flatMap(([path, hash]): [string, MadeFile][] => {
     const earlier = before.get(path);
     const replaced = earlier === known[path]?.hash ? known[path]?.replaced : earlier;
     const isSource = replaced !== undefined || isTerraformFile(path) || path.includes('.tfvars');
-    return earlier === hash || (role === 'by-product' && isSource) ? [] : [[path, { role, hash, replaced }]];
+    return (earlier === hash && (known[path]?.hash === hash || !wasWritten(path))) ||
+      (role === 'by-product' && isSource)
+      ? []
+      : [[path, { role, hash, replaced }]];
   });
   noteMadeFiles(folder, Object.fromEntries(made));
 }

@@ -12,6 +12,8 @@ withEngine('any value stays text through both kinds of template, whatever stands
   const tree = project({
     'env/dev.tfvars.json': JSON.stringify({ texts: awkward }),
     'app/a.tf.eta': `output "eta" {\n  value = [\n<% for (const t of vars.texts) { %>\n"<%= t %>{<%= t %><%= t %>\${"x"}",\n<% } %>\n]\n}\n${output('whole', '<%= hcl(vars.texts) %>')}`,
+    'app/c.tf.eta':
+      'output "doc" {\n  value = <<a\n<% for (const t of vars.texts) { %>\n<%= t %>\n$<%= t %>.<%= t %>{\n<% } %>\na\n}\n',
     'app/b.tf.ts': program(`const x = tf.locals({ x: 'x' }).x;
       tf.output('ts', { value: vars.texts.map((t) => \`\${t}{\${t}\${t}\${x}\`) });
       tf.output('keys', { value: Object.fromEntries(vars.texts.map((t) => [t, tf.variable('v' + Math.abs(n++), { default: t })])) });`).replace(
@@ -23,6 +25,7 @@ withEngine('any value stays text through both kinds of template, whatever stands
   const joined = awkward.map((text) => `${text}{${text}${text}x`);
   expect(tree.outputs('app')).toEqual({
     eta: joined,
+    doc: awkward.map((text) => `${text}\n$${text}.${text}{\n`).join(''),
     whole: awkward,
     ts: joined,
     keys: Object.fromEntries(awkward.map((text) => [text, text])),
@@ -81,6 +84,21 @@ test.each([
   ['a.tf.eta', '\n<%= file("nope.txt") %>', /a\.tf\.eta:2.*no file app\/nope\.txt/],
   ['a.tf.ts', program('\nthrow new Error("boom");'), /a\.tf\.ts:3.*boom/],
   ['a.tf.ts', '\nconst = 1;', /a\.tf\.ts:2.*not valid TypeScript/],
+  ['a.tf.eta', '# <%= `x-${leaf.name}` %>', /"undefined"/],
+  ['a.tf.eta', '# <%= `x-${vars.map}` %>', /a map was put into a string/],
+  ['a.tf.eta', '\n\n<%~ include("_bad") %>', /_bad\.eta:2:/],
+  ['a.tf.eta.prod', '', /Rename it to a\.tf\.prod\.eta/],
+  ['a.tf.ts', program('tf.locals({ a: { ...tf.expr("var.tags") } });'), /a\.tf\.ts:2.*cannot spread/],
+  ['a.tf.ts', program('tf.expr("var.tags").owner = "me";'), /cannot change a part/],
+  ['a.tf.ts', program('tf.expr("var.n") > 3;'), /cannot compare/],
+  ['a.tf.ts', program('tf.locals({ a: Buffer.from(`h=${tf.expr("var.h")}`).toString("base64") });'), /cut or encoded/],
+  ['a.tf.ts', program('[1].forEach(async () => {});'), /forEach does not wait/],
+  ['a.tf.ts', program('process.exit(0);'), /cannot call process\.exit/],
+  [
+    'a.tf.ts',
+    program('const make = () => tf.output("a", {});\nmake();\nmake();'),
+    /at app\/a\.tf\.ts:3 and at app\/a\.tf\.ts:4/,
+  ],
   ['a.tf.ts', 'export const a = 1;', /no default export/],
   [
     'a.tf.ts',
@@ -95,6 +113,7 @@ test.each([
   const tree = project({
     'env/dev.tfvars': 'map = { a = 1 }',
     [`app/${name}`]: text,
+    'app/_bad.eta': '# fine\nlocals { = }',
     'app/_part.eta': '\n<%= missing %>',
   });
   expect(await tree.refused('prep -e dev')).toMatch(message);

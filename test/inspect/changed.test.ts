@@ -3,7 +3,7 @@ import { folder, IGNORED, project } from '../support/project.js';
 
 const call = (source) => `module "m" {\n  source = "${source}"\n}\n`;
 const FILES = {
-  '.gitignore': IGNORED,
+  '.gitignore': IGNORED.replace('*.bundle', ''),
   'build_order.txt': 'a\nb\nc\n',
   'env/default.tfvars': 'size = "s"\nport = 1\n',
   'a/main.tf': call('../modules/outer'),
@@ -19,6 +19,8 @@ const FILES = {
   'modules/outer/main.tf': call('../inner'),
   'modules/inner/main.tf': '',
   'shared.txt': 'one',
+  'cert.bundle': 'one',
+  'b/files/cert': { link: '../../cert.bundle' },
 };
 const changed = async (tree, args = '-e dev') =>
   (await tree.json(`list --changed ${args}`)).leaves.map(({ path }) => path).join(' ');
@@ -29,6 +31,7 @@ test.each([
   ['a value that one leaf overrides', { 'env/default.tfvars': 'size = "m"\nport = 1\n' }, 'b c'],
   ['a module of a module', { 'modules/inner/extra.tf': '' }, 'a'],
   ["a leaf's own data file", { 'b/files/data.txt': 'two' }, 'b'],
+  ['a file behind a link in a sub-folder', { 'cert.bundle': 'two' }, 'b'],
   ['a watched path', { 'scripts/build.py': '' }, 'b'],
   ['a file that a template reads', { 'shared.txt': 'two' }, 'c'],
   ['values behind a link', { 'linked/dev.tfvars': 'own = 2' }, 'c'],

@@ -34,6 +34,12 @@ test.each([
     },
     /no output named "x" in prod/,
   ],
+  [
+    'a missing module',
+    { 'app/main.tf': 'module "m" {\n  source = "./nope"\n}' },
+    /^error missing-module app\/main\.tf:1/,
+  ],
+  ['values outside the env folder', { 'app/prod.tfvars': '' }, /^warning unread-file app\/prod\.tfvars/],
   ['a file in the way', { 'app/_combined.auto.tfvars': '' }, /is in the way/],
   ['a misspelt schema keyword', { 'env/schema.yaml': '\nrequried: [a]' }, /schema\.yaml:2 .*requried/],
   ['a folder that nothing reaches', { 'old/main.tf': '' }, /^warning unreached-folder old/],

@@ -53,6 +53,9 @@ test('diff --against shows the effect of a change, and values stay text in Markd
   expect((await tree.ok('diff -e dev --against HEAD --format markdown')).stdout).toContain(
     '| a | 1 | "x\\|&lt;y&gt;\\\\n\\*z\\*" |',
   );
+  expect((await tree.write({ 'app/run.sh': '' }).ok('diff -e dev --against HEAD')).stdout).toContain(
+    'file app/run.sh: differs',
+  );
   expect(await tree.refused('diff -e dev --against nope')).toContain('no commit "nope"');
 });
 

@@ -17,6 +17,8 @@ async function planned(options = {}) {
     'b/env/settings.yaml': 'inputs: {name: {from: ../a}}',
     'b/main.tf': resource('b', 'var.name'),
   }).commit();
+  // The checkout's own path in a source is just text, and must not be taken for `root_path`.
+  await source.write({ 'b/note.tf': `# ${source.root}/x\n` }).commit();
   await source.ok('plan -e dev --bundle plan.bundle', options);
   const clone = async () => {
     const copy = folder({}, 'else where');

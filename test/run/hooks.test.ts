@@ -92,3 +92,18 @@ test.each([
 ])('the settings %s are refused', async (settings, message) => {
   expect(await project({ 'env/settings.yaml': settings }).refused('check')).toMatch(message);
 });
+
+withEngine("a secret's former value, and one in an address, stay out of reports", async () => {
+  const main = `${resource('a', 'var.pass')}resource "terraform_data" "each" {\n  for_each = toset([var.user])\n}\n`;
+  const tree = project({
+    '.colonize.yaml': 'sensitive: [pass, user]',
+    'env/dev.tfvars': 'pass = "SECRET-old"\nuser = "SECRET-user"',
+    'app/main.tf': main,
+  });
+  await tree.ok('apply --replan -y -e dev');
+  expect((await tree.ok('report --json')).stdout).not.toContain('SECRET');
+  expect((await tree.ok('plan -e dev --var pass=SECRET-new')).stdout).toMatch(
+    /input += "\(sensitive\)" -> "\(sensitive\)"/,
+  );
+  expect((await tree.ok('report')).stdout).not.toContain('SECRET');
+});

@@ -107,3 +107,15 @@ withEngine('an output that does not exist is refused before anything runs', asyn
     /settings\.yaml:1[^]*Did you mean "vpc_id"/,
   );
 });
+
+withEngine("a sensitive input is never beaten by the leaf's own values file", async () => {
+  const tree = pair(
+    output('pw', '"the-real-one"', 'sensitive = true'),
+    'pw: {from: ../up}',
+    resource('down', 'var.pw'),
+  );
+  expect(
+    await tree.write({ 'down/terraform.tfvars': 'pw = "placeholder"' }).refused('apply --replan -y -e dev'),
+  ).toContain('would beat the input');
+  expect((await tree.ok('list -e dev --shard 1/2')).stdout).toBe('up\ndown');
+});

@@ -296,3 +296,10 @@ test.each([
 ])('%s is answered with what to write', async (args, fix) => {
   expect(await project({ 'build_order.txt': 'app/web', 'app/web/main.tf': '' }).refused(args)).toContain(fix);
 });
+
+withEngine('a file that is edited while the engine plans leaves the plan stale', async () => {
+  const tree = project({ 'app/main.tf': output('a', 'file("u.sh")'), 'app/u.sh': 'one' });
+  const editing = wrappedEngine(tree, '[ "$1" = show ] && echo two > u.sh');
+  await tree.ok('plan -e dev', editing);
+  expect(await tree.refused('apply', editing)).toContain('app/u.sh changed');
+});

@@ -31,10 +31,12 @@ test.skipIf(!HAS_TMUX)('init asks at a real terminal', async () => {
   const tree = folder();
   const screen = terminal(tree, 'init');
   await screen.shows('environments_dir (env)');
-  for (let asked = 1; asked <= 12; asked++) {
+  for (let asked = 1; asked < 12; asked++) {
     screen.keys('Enter');
-    await screen.shows(new RegExp(`(✔.*\n){${asked}}\\?`));
+    await screen.shows(new RegExp(`(✔.*\n.*\n){${asked}}\\?`));
   }
+  screen.keys('Enter');
+  await screen.shows('Environment names');
   screen.keys('dev', 'Enter');
   await screen.shows(/branch_order_file: build_order.txt[^]*Write these settings/);
   screen.keys('yes', 'Enter');

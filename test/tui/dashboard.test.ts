@@ -53,7 +53,7 @@ inTerminal('control characters cannot disturb the screen; quitting during an app
   const tree = project({
     'build_order.txt': 'a\nb\n',
     'a/main.tf': resource('a', '1', 'touch ../waiting; until test -e ../go; do sleep 0.05; done'),
-    'a/env/settings.yaml': String.raw`hooks: [{before: [apply], run: 'printf "\033[2J\033[H\033]0;x\007\033cneedle\r\bend\n"; seq 3000'}]`,
+    'a/env/settings.yaml': String.raw`hooks: [{before: [apply], run: 'printf "\033[2J\033[H\033]0;x\007\033cneedle\r\bend\n"; seq 3000; echo x日本語日本語日本語日本語日本語日本語日本語日本語日本語日本語'}]`,
     'b/main.tf': resource('b'),
   });
   const { keys, shows, screen } = terminal(tree, 'ui', SMALL);
@@ -64,7 +64,9 @@ inTerminal('control characters cannot disturb the screen; quitting during an app
   await shows('Type yes');
   keys('yes', 'Enter');
   await until(() => tree.has('waiting'));
-  keys('3', 'l', '/', 'eedle', 'Enter');
+  keys('3');
+  expect(await shows('日本語')).toMatch(/^ environment: dev/);
+  keys('l', '/', 'eedle', 'Enter');
   expect(await shows(/a +running.*\n.*b +queued[^]*│ needle .end/)).toMatch(/^ environment: dev/);
   keys('q');
   await shows('Quit with 2 tasks not done?');
@@ -88,7 +90,7 @@ inTerminal('a task is cancelled and retried, and SIGTERM restores the terminal',
   await shows('1 cancelled');
   tree.write({ go: '' });
   keys('r');
-  await shows(/ok +plan app/);
+  await shows(/ok +dev app: plan/);
   process.kill(Number(tree.read('pid')), 'SIGTERM');
   expect(await shows(/exit=130\nicanon/)).not.toContain('environment');
 });

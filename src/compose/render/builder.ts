@@ -26,16 +26,21 @@ export function isMap(value: unknown): value is Body {
 export class Builder {
   readonly references = new References();
   private readonly blocks: MadeBlock[] = [];
-  private readonly places = new Map<string, Position>();
+  private readonly places = new Map<string, readonly Position[]>();
+  private finished = false;
   private readonly transforms: { type: string; amend: Parameters<Tf['transform']>[1]; at: Position }[] = [];
   private readonly providers = new AsyncLocalStorage<readonly string[]>();
   private readonly reading: Promise<unknown>[] = [];
 
   constructor(
     private readonly context: Context,
-    /** The place in the program that is running now. */
-    private readonly here: () => Position,
+    /** The place in the program that is running now, and then those that called it. */
+    private readonly calls: () => readonly Position[],
   ) {}
+
+  private here(): Position {
+    return this.calls()[0]!;
+  }
 
   /** A copy, so that a transform of one block changes no object that others share. */
   private copy(value: unknown): unknown {
@@ -50,9 +55,16 @@ export class Builder {
     kind: string,
     labels: string[],
     given: unknown = {},
-    at = this.here(),
+    calls = this.calls(),
     providers = this.providers.getStore() ?? [],
   ): MadeBlock {
+    const at = calls[0]!;
+    if (this.finished)
+      fail({
+        at,
+        message: `${placeOf(at)} adds a block after its program has ended, so that block is missing.`,
+        fix: 'Await all that the program starts.',
+      });
     const wrong = labels.findIndex((label) => typeof label !== 'string' || !isIdentifier(label));
     if (wrong !== -1)
       fail({
@@ -69,13 +81,19 @@ export class Builder {
         : [addressOf(kind, labels, body.alias as string | undefined) ?? []].flat();
     for (const address of addresses) {
       const first = this.places.get(address);
-      if (first)
+      if (first) {
+        // Inside a reusable function, it is the callers that differ.
+        const depth = Math.max(
+          0,
+          calls.findIndex((call, index) => first[index] && placeOf(call) !== placeOf(first[index])),
+        );
         fail({
-          at,
-          message: `${address} is defined twice: at ${placeOf(first)} and at ${placeOf(at)}.`,
+          at: calls[depth],
+          message: `${address} is defined twice: at ${placeOf(first[depth]!)} and at ${placeOf(calls[depth]!)}.`,
           fix: 'Give one of them another name.',
         });
-      this.places.set(address, at);
+      }
+      this.places.set(address, calls);
     }
     if (providers.length > 0) this.setProvider(kind, labels, body, providers);
     const block = { kind, labels, body, at };
@@ -131,7 +149,7 @@ export class Builder {
       const blocks = await (
         await import('./from-hcl.js')
       ).blocksIn(this.references.bare(String(text)), this.references, at);
-      const made = blocks.map(({ kind, labels, body }) => this.add(kind, [...labels], body, at, providers));
+      const made = blocks.map(({ kind, labels, body }) => this.add(kind, [...labels], body, [at], providers));
       return Object.fromEntries(
         made.map(({ kind, labels, body }) => [addressOf(kind, labels, body.alias as string | undefined) ?? kind, body]),
       );
@@ -187,6 +205,7 @@ export class Builder {
         if (isBody) block.body = amended;
       }
     }
+    this.finished = true;
     return this.blocks;
   }
 }

@@ -28,6 +28,7 @@ export class Context {
   readonly referred: string[] = [];
   /** Keys that were asked of a map and were not there. */
   readonly misses: string[] = [];
+  private readonly sources: string[] = [];
 
   constructor(
     readonly project: Project,
@@ -103,17 +104,23 @@ export class Context {
     ) as Plain;
   }
 
-  /** Text that was built from a missing key holds the word "undefined", which no value had. */
+  /** Text that was built from something missing, or from a map, holds words that no source has. */
   refuseUndefinedIn(text: string): void {
-    if (
-      this.misses.length === 0 ||
-      !text.includes('undefined') ||
-      [...this.values.values()].some(({ hcl }) => hcl.includes('undefined'))
-    )
-      return;
+    const word = /undefined|\[object Object\]/.exec(text)?.[0];
+    if (word === undefined || [...this.values.values()].some(({ hcl }) => hcl.includes(word))) return;
+    const key = this.misses.at(-1);
+    // In code, the word is mostly a test for a missing key, and then it is no excuse.
+    const isText = (source: string): boolean =>
+      source.replace(/[=!]==? *["'`]?undefined|\| *undefined/g, '').includes(word);
+    if (this.sources.some(isText) && (key === undefined || word !== 'undefined')) return;
+    if (word !== 'undefined')
+      throw new TemplateError(
+        `This text holds "${word}", as a map was put into a string.`,
+        'Use one of its keys, or JSON.stringify it.',
+      );
     throw new TemplateError(
-      `This text holds the word "undefined", as a map has no key "${this.misses.at(-1)}".`,
-      'Correct the key, or give a fallback with ??.',
+      `This text holds the word "undefined", as something in it does not exist${key === undefined ? '' : `, such as the key "${key}"`}.`,
+      'Correct the name, or give a fallback with ??.',
     );
   }
 
@@ -142,6 +149,7 @@ export class Context {
   text(path: string): string {
     const source = this.project.source(path);
     this.mode &= source.mode;
+    this.sources.push(source.text);
     return source.text;
   }
 

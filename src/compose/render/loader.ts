@@ -6,15 +6,24 @@ import { parseJson } from '../../hcl/json.js';
 import { toPlain } from '../../hcl/value.js';
 import { baseName, onDisk, parentPath, resolvePath } from '../../project/paths.js';
 import { failAt, TemplateError, type Context } from './context.js';
-import { CONSOLE, framesOf } from './stack.js';
+import { CONSOLE, framesOf, PROCESS } from './stack.js';
 
 type Compiled = (...args: unknown[]) => void;
 
 /** Types are stripped and imports rewritten in place, so every line keeps its number. */
 function compile(source: Source): Compiled {
+  const offset = source.text.search(/(?<!\/\/.*)\.forEach\(\s*async\b/);
+  if (offset !== -1)
+    failAt(
+      { source, offset },
+      new TemplateError(
+        'forEach does not wait for an async function, so its blocks would be missing.',
+        'Use for...of, or await Promise.all(list.map(...)).',
+      ),
+    );
   try {
     const { code } = transform(source.text, { transforms: ['typescript', 'imports'], disableESTransforms: true });
-    return compileFunction(code, ['exports', 'require', 'module', '__dirname', 'console'], {
+    return compileFunction(code, ['exports', 'require', 'module', '__dirname', 'console', 'process'], {
       filename: source.path,
     }) as Compiled;
   } catch (error) {
@@ -38,7 +47,7 @@ export class Loader {
     const known = this.modules.get(path);
     if (known) return known.exports;
     this.context.usedFiles.add(path);
-    this.context.mode &= project.source(path).mode;
+    this.context.text(path);
     if (path.endsWith('.json')) return toPlain(project.parsed(path, parseJson));
     const module = { exports: {} };
     this.modules.set(path, module);
@@ -48,6 +57,7 @@ export class Loader {
       module,
       onDisk(project.root, parentPath(path)),
       CONSOLE,
+      PROCESS,
     );
     return module.exports;
   }
@@ -81,9 +91,11 @@ export class Loader {
     return this.load(found);
   }
 
-  /** The innermost place in the user's own files. */
-  placeOf(error: unknown, program: string): Position {
-    const frame = framesOf(error).find(({ path }) => this.modules.has(path));
-    return positionAt(this.context.project.source(frame?.path ?? program), frame?.line ?? 1);
+  /** The places on an error's stack that are in the user's own files, innermost first. There is always one. */
+  placesOf(error: unknown, program: string): Position[] {
+    const frames = framesOf(error).filter(({ path }) => this.modules.has(path));
+    return (frames.length > 0 ? frames : [{ path: program, line: 1 }]).map(({ path, line }) =>
+      positionAt(this.context.project.source(path), line),
+    );
   }
 }

@@ -102,7 +102,7 @@ function settled<T>(promise: Promise<T>): Promise<T> {
 
 export async function renderProgram(context: Context, path: string): Promise<Source> {
   const loader = new Loader(context);
-  const builder = new Builder(context, () => loader.placeOf(new Error(), path));
+  const builder = new Builder(context, () => loader.placesOf(new Error(), path));
   const top = positionAt(context.project.source(path), 1);
   const run = async (): Promise<MadeBlock[]> => {
     const program = (loader.load(path) as { default?: Program }).default;
@@ -115,7 +115,7 @@ export async function renderProgram(context: Context, path: string): Promise<Sou
     await program({ tf: builder.tf, ...context.scope() });
     return builder.finish();
   };
-  const blocks = await settled(run()).catch((error: unknown) => failAt(loader.placeOf(error, path), error));
+  const blocks = await settled(run()).catch((error: unknown) => failAt(loader.placesOf(error, path)[0]!, error));
   const encode = ({ kind, body, at }: MadeBlock): unknown => {
     try {
       return encoded(body, kind, builder.references, context);

@@ -18,20 +18,31 @@ export class References {
   /** `base` is the form that an attribute or an index can follow. */
   make(expression: string, base = expression): Reference {
     const token = (): string => `\ufdd2${this.expressions.push(expression) - 1}\ufdd3`;
+    const refuse = (what: string, instead: string): never => {
+      throw new TemplateError(
+        `${expression} is known only to Terraform, so a program cannot ${what}.`,
+        `Let Terraform do it, with tf.expr("${instead}").`,
+      );
+    };
     const get = (_: object, key: string | symbol): unknown => {
-      if (key === Symbol.toPrimitive || key === 'toString' || key === 'toJSON') return token;
-      if (key === Symbol.iterator)
-        throw new TemplateError(
-          `${expression} is known only to Terraform, so a program cannot loop over it.`,
-          'Use for_each, or tf.expr("[for ...]").',
-        );
+      if (key === Symbol.toPrimitive)
+        return (hint: string) => (hint === 'number' ? refuse('compare it or do arithmetic with it', 'a + 1') : token());
+      if (key === 'toString' || key === 'toJSON') return token;
+      if (key === Symbol.iterator) refuse('loop over it', '[for ...]');
       if (typeof key === 'symbol' || key === 'then') return undefined;
       if (isIdentifier(key)) return this.make(`${base}.${key}`);
       return this.make(
         `${base}[${/^(\d+|\ufdd2\d+\ufdd3)$/.test(key) ? this.bare(key) : quote(key).replace(TOKEN, (_, index) => `\${${this.expressions[Number(index)]}}`)}]`,
       );
     };
-    const reference = new Proxy({}, { get }) as Reference;
+    const reference = new Proxy(
+      {},
+      {
+        get,
+        ownKeys: () => refuse('spread it or list its keys', 'merge(...)'),
+        set: () => refuse('change a part of it', 'merge(...)'),
+      },
+    ) as Reference;
     this.made.set(reference, expression);
     return reference;
   }
@@ -46,6 +57,13 @@ export class References {
     const parts = text.split(TOKEN);
     const piece = (part: string, index: number): string => {
       if (index % 2 === 1) return interpolated(this.expressions[Number(part)]!);
+      const isEncoded = /^[\w+/=-]{8,}$/.test(part) && Buffer.from(part, 'base64').includes('\ufdd2');
+      if (isEncoded || /[\ufdd2\ufdd3]|%EF%B7%92/.test(part)) {
+        throw new TemplateError(
+          'This text was cut or encoded while it held a reference, whose value only Terraform knows.',
+          'Let Terraform do it, with tf.expr("base64encode(...)") or the like.',
+        );
+      }
       const escaped = part.replace(/([$%])\{/g, '$1$1{');
       // A $ just before ${ would turn that into text.
       return index < parts.length - 1 ? escaped.replace(/\$+$/, (dollars) => `\${"${dollars}"}`) : escaped;

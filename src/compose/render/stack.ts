@@ -16,3 +16,12 @@ export function framesOf(error: unknown): Frame[] {
     line: Number(match[2] ?? match[4]),
   }));
 }
+
+/** A template that ended the process would make any command look as if it had succeeded. */
+export const PROCESS = Object.create(process, {
+  exit: {
+    value: () => {
+      throw new Error('A template cannot call process.exit; throw an error instead');
+    },
+  },
+}) as NodeJS.Process;

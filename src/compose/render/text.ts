@@ -1,15 +1,17 @@
-import { compileFunction } from 'node:vm';
-import { Eta } from 'eta';
-import { positionAt, type Position, type Source } from '../../diagnostics/source.js';
+import type { Position, Source } from '../../diagnostics/source.js';
 import { escapeString, printValue, unicodeEscape } from '../../hcl/print.js';
 import { fromPlain } from '../../hcl/value.js';
 import { baseName } from '../../project/paths.js';
 import { failAt, TemplateError, type Context } from './context.js';
-import { CONSOLE, framesOf } from './stack.js';
+import { compile, LINE } from './eta.js';
+import { CONSOLE, framesOf, PROCESS } from './stack.js';
 
-// Noncharacters, which no text holds. One brackets a template offset; the other marks the edge of a value.
-const [LINE, EDGE] = ['\ufdd0', '\ufdd1'];
-const MARKS = /\ufdd0\d+\ufdd0|\ufdd1/g;
+// More noncharacters: two of the first bracket an escaped value, and two of the second the number of a place.
+const [EDGE, PLACE] = ['\ufdd1', '\ufdd4'];
+const PLACES = /\ufdd4(\d+)\ufdd4/g;
+const MARKS = /\ufdd0\d+\ufdd0|\ufdd4\d+\ufdd4|\ufdd1/g;
+/** A `$` or `%` that would join what lies across a value's edge into `${`, `$${` or `%{`. */
+const JOINING = /[$%](?=[$%]*\ufdd1+[$%\ufdd1]*\{)/g;
 const DEEPEST_PARTIAL = 50;
 
 /** HCL that `<%= %>` must not escape again. */
@@ -21,161 +23,128 @@ class Hcl {
   }
 }
 
-interface Compiled {
-  readonly run: (this: object, scope: object) => string;
-  /** The place in the template of a line of the JavaScript. */
-  readonly placeOf: (line: number) => Position;
-}
-
-type Piece = string | { t: string; val: string };
-
-/** Marks each piece with its offset, so that lines of the code and of the output lead back to the template. */
-function marked(pieces: Piece[], text: string): Piece[] {
-  let cursor = 0;
-  let dropsNewline = false;
-  return pieces.map((piece) => {
-    if (typeof piece !== 'string') {
-      const opener = text.indexOf('<%', cursor);
-      const start = text.indexOf(piece.val, opener + 2);
-      cursor = text.indexOf('%>', start + piece.val.length) + 2;
-      // A line that holds only code leaves no blank line behind.
-      const startsLine = text.slice(text.lastIndexOf('\n', opener) + 1, opener).trim() === '';
-      dropsNewline = piece.t === 'e' && startsLine && /^[^-_]%>\n/.test(text.slice(cursor - 3, cursor + 1));
-      return { ...piece, val: `/*@${start}*/${piece.val}${piece.t === 'e' ? '' : '\n'}` };
+/** Finishes the escaping of values, now that it is known what stands around them. A heredoc takes no backslash escapes. */
+function settled(marked: string): string {
+  let delimiter: string | undefined;
+  const settle = (line: string): string => {
+    const own = line.replace(/\ufdd1[^\ufdd1]*\ufdd1/g, EDGE);
+    if (delimiter === undefined) {
+      delimiter = /^[^#]*<<-?([\w-]+)$/.exec(own.replace(/"(?:[^"\\]|\\.)*"/g, ''))?.[1];
+      return line.replace(JOINING, unicodeEscape);
     }
-    let plain = piece.replace(/\\(.)/g, (_, char: string) => (char === 'n' ? '\n' : char));
-    let offset = text.indexOf(plain, cursor);
-    cursor = offset + plain.length;
-    if (dropsNewline && plain.startsWith('\n')) [plain, offset] = [plain.slice(1), offset + 1];
-    dropsNewline = false;
-    if (/^<%[^=~](?:(?!%>)[^])*%>\n/.test(text.slice(cursor, text.indexOf('%>', cursor) + 3)))
-      plain = plain.replace(/(^|\n)[ \t]+$/, (indent, start: string) =>
-        start || text[offset - 1] === '\n' ? start : indent,
-      );
-    const lines = plain.split(/(?<=\n)/).map((line) => `${LINE}${(offset += line.length) - line.length}${LINE}${line}`);
-    return lines.join('').replace(/[\\']/g, '\\$&').replaceAll('\n', '\\n');
-  });
+    const end = delimiter;
+    if (own.trim() === end) delimiter = undefined;
+    const isRisky = (text: string): boolean =>
+      /\\|[$%{]/.test(text) || (text !== '' && line.replaceAll(EDGE, '').trim() === end);
+    return line.replace(/(\$*)\ufdd1([^\ufdd1]*)\ufdd1/g, (whole, dollars: string, text: string) =>
+      isRisky(text) ? `\${"${dollars}${dollars && '"}${"'}${text}"}` : whole,
+    );
+  };
+  return marked.replace(PLACES, '').split('\n').map(settle).join('\n').replace(MARKS, '');
 }
 
-function compile(source: Source): Compiled {
-  const processAST = (pieces: Piece[]): Piece[] => marked(pieces, source.text);
-  const eta = new Eta({ autoTrim: false, autoFilter: true, useWith: true, plugins: [{ processAST }] as never });
-  let code = '';
-  const placeOf = (line: number): Position => {
-    const before = code.split('\n', line).join('\n');
-    const mark = [...before.matchAll(/\/\*@(\d+)\*\//g)].at(-1);
-    let offset = Number(mark?.[1] ?? 0);
-    for (let lines = mark ? before.slice(mark.index).split('\n').length - 1 : 0; lines > 0; lines--) {
-      const next = source.text.indexOf('\n', offset) + 1;
-      if (next === 0 || next > source.text.indexOf('%>', offset)) break;
-      offset = next;
+class Renderer {
+  private readonly places: Position[] = [];
+  /** A partial is handed to the template as plain text. If it is written out as it is, its marks come back. */
+  private readonly partials = new Map<string, string>();
+
+  constructor(
+    private readonly context: Context,
+    private readonly language: 'hcl' | 'text',
+  ) {}
+
+  private checked(value: unknown): string | Hcl {
+    if (value === undefined) {
+      const key = this.context.misses.at(-1);
+      throw new TemplateError(
+        `This is undefined${key === undefined ? '' : `: a map has no key "${key}"`}.`,
+        'Correct the name, or give a fallback with ??.',
+      );
     }
-    return { source, offset };
-  };
-  try {
-    code = eta.compileToString(source.text);
-    return { placeOf, run: compileFunction(code, ['it', 'options'], { filename: source.path }) as Compiled['run'] };
-  } catch (error) {
-    const [, cause, line, column] = /^(.*) at line (\d+) col (\d+)/.exec((error as Error).message) ?? [];
-    if (cause)
-      return failAt(
-        positionAt(source, Number(line), Number(column)),
-        new TemplateError(`This template has an ${cause}.`, 'Close it.'),
+    if (value instanceof Hcl) return value;
+    if (!['string', 'bigint', 'boolean'].includes(typeof value) && !Number.isFinite(value)) {
+      const what =
+        value === null || typeof value === 'number' ? String(value) : Array.isArray(value) ? 'a list' : 'not text';
+      throw new TemplateError(
+        `This is ${what}, which cannot be written as text.`,
+        'Write a list, a map or null with hcl(...), and turn anything else into a string first.',
       );
-    return failAt(
-      placeOf(Number(/:(\d+)\n/.exec((error as Error).stack ?? '')?.[1] ?? 1)),
-      new TemplateError(
-        `This is not valid JavaScript: ${(error as Error).message}.`,
-        'Check this tag, and that every { above it is closed.',
-      ),
-    );
+    }
+    this.context.refuseUndefinedIn(String(value));
+    return this.partials.get(String(value)) ?? String(value);
   }
-}
 
-function checked(value: unknown, context: Context): unknown {
-  if (value === undefined) {
-    const key = context.misses.at(-1);
-    throw new TemplateError(
-      `This is undefined${key === undefined ? '' : `: a map has no key "${key}"`}.`,
-      'Correct the name, or give a fallback with ??.',
-    );
+  private run(path: string, data: object, depth: number): string {
+    const { context } = this;
+    const compiled = context.project.parsed(path, compile);
+    context.text(path);
+    const render = (name: string, more: object = {}): string => {
+      if (depth >= DEEPEST_PARTIAL)
+        throw new TemplateError('Partials include each other without end.', 'Break the loop.');
+      const marked = this.run(
+        context.beside(path, baseName(name).endsWith('.eta') ? name : `${name}.eta`),
+        { ...data, ...more },
+        depth + 1,
+      );
+      const plain = settled(marked);
+      this.partials.set(plain, marked);
+      return plain;
+    };
+    const hcl = (value: unknown): Hcl => {
+      const text = printValue(
+        fromPlain(value, (what) => this.checked(what) as never),
+        null,
+      );
+      context.refuseUndefinedIn(text);
+      return new Hcl(text);
+    };
+    const scope = {
+      ...data,
+      hcl,
+      console: CONSOLE,
+      process: PROCESS,
+      include: render,
+      file: (name: string) => context.exactText(context.beside(path, name)),
+      sha256: (name: string) => context.sha256(context.beside(path, name)),
+    };
+    const escape = (value: string | Hcl): string =>
+      value instanceof Hcl || this.language === 'text'
+        ? String(value)
+        : EDGE + escapeString(value.replace(MARKS, '')) + EDGE;
+    const source = context.project.source(path);
+    try {
+      const output = compiled.run.call(
+        { config: { filterFunction: (value: unknown) => this.checked(value), escapeFunction: escape }, render },
+        scope,
+      );
+      return output.replace(
+        new RegExp(`${LINE}(\\d+)${LINE}`, 'g'),
+        (_, offset) => `${PLACE}${this.places.push({ source, offset: Number(offset) }) - 1}${PLACE}`,
+      );
+    } catch (error) {
+      return failAt(compiled.placeOf(framesOf(error).find((frame) => frame.path === path)?.line ?? 1), error);
+    }
   }
-  if (value instanceof Hcl) return value;
-  if (
-    !['string', 'number', 'bigint', 'boolean'].includes(typeof value) ||
-    (typeof value === 'number' && !Number.isFinite(value))
-  ) {
-    throw new TemplateError(
-      `This is ${value === null || typeof value === 'number' ? String(value) : Array.isArray(value) ? 'a list' : 'not text'}, which cannot be written as text.`,
-      'Write it with hcl(...), or JSON.stringify(...).',
-    );
+
+  render(path: string): Source {
+    const marked = this.run(path, this.context.scope(), 0);
+    let last: Position = { source: this.context.project.source(path), offset: 0 };
+    const origins = marked.split('\n').map((line) => {
+      const places = [...line.matchAll(PLACES)].map((match) => this.places[Number(match[1])]!);
+      const origin = places[0] ?? last;
+      last = places.at(-1) ?? last;
+      return origin;
+    });
+    const text = settled(marked);
+    return {
+      path,
+      text: this.language === 'text' || text === '' || text.endsWith('\n') ? text : `${text}\n`,
+      mode: this.context.mode,
+      origins,
+    };
   }
-  context.refuseUndefinedIn(String(value));
-  return String(value);
-}
-
-function escapeForHcl(value: unknown): string {
-  return value instanceof Hcl ? String(value) : EDGE + escapeString(String(value).replace(MARKS, '')) + EDGE;
-}
-
-function run(context: Context, path: string, data: object, language: 'hcl' | 'text', depth: number): string {
-  const compiled = context.project.parsed(path, compile);
-  context.mode &= context.project.source(path).mode;
-  const render = (name: string, more: object = {}): string => {
-    if (depth >= DEEPEST_PARTIAL)
-      throw new TemplateError('Partials include each other without end.', 'Break the loop.');
-    const partial = context.beside(path, baseName(name).endsWith('.eta') ? name : `${name}.eta`);
-    return withoutEdges(run(context, partial, { ...data, ...more }, language, depth + 1)).replace(MARKS, '');
-  };
-  const hcl = (value: unknown): Hcl => {
-    const text = printValue(
-      fromPlain(value, (what) => checked(what, context) as never),
-      null,
-    );
-    context.refuseUndefinedIn(text);
-    return new Hcl(text);
-  };
-  const scope = {
-    ...data,
-    hcl,
-    console: CONSOLE,
-    include: (name: string, more?: object) => render(name, more),
-    file: (name: string) => context.exactText(context.beside(path, name)),
-    sha256: (name: string) => context.sha256(context.beside(path, name)),
-  };
-  const config = {
-    filterFunction: (value: unknown) => checked(value, context),
-    escapeFunction: language === 'hcl' ? escapeForHcl : String,
-  };
-  try {
-    return compiled.run.call({ config, render }, scope);
-  } catch (error) {
-    return failAt(compiled.placeOf(framesOf(error).find((frame) => frame.path === path)?.line ?? 1), error);
-  }
-}
-
-/** A `$` or `%` on one side of a value's edge must not join what is on the other side into `${`, `$${` or `%{`. */
-function withoutEdges(text: string): string {
-  return text
-    .replace(/[$%](?=[$%]*(?:\ufdd0\d+\ufdd0)?\ufdd1(?:\ufdd0\d+\ufdd0|\ufdd1)*[$%]*\{)/g, unicodeEscape)
-    .replaceAll(EDGE, '');
 }
 
 export function renderText(context: Context, path: string, language: 'hcl' | 'text'): Source {
-  const template = context.project.source(path);
-  const output = withoutEdges(run(context, path, context.scope(), language, 0));
-  let offset = 0;
-  const origins = output.split('\n').map((line) => {
-    const marks = [...line.matchAll(/\ufdd0(\d+)\ufdd0/g)].map((match) => Number(match[1]));
-    const origin = { source: template, offset: marks[0] ?? offset };
-    offset = marks.at(-1) ?? offset;
-    return origin;
-  });
-  const text = output.replace(MARKS, '');
-  return {
-    path,
-    text: language === 'text' || text === '' || text.endsWith('\n') ? text : `${text}\n`,
-    mode: context.mode,
-    origins,
-  };
+  return new Renderer(context, language).render(path);
 }

@@ -127,6 +127,17 @@ export function checkFileNames(
         : undefined;
       const suffix = templateOf(name)?.suffix ?? (folder === env ? environmentOfFile(config, name) : ofOrder);
       if (suffix !== undefined && !isSetAside(suffix)) checkSuffix(project, path, suffix, reach.environments, problems);
+      const isAstray =
+        folder === own &&
+        name.endsWith(config.vals_file_env_post_string) &&
+        [...reach.environments, config.base_environment_ext].includes(environmentOfFile(config, name) ?? '');
+      if (isAstray && !isMentioned(name))
+        problems.warn({
+          path,
+          code: 'unread-file',
+          message: `Nothing reads ${path}.`,
+          fix: `Move it into ${childPath(level, config.environments_dir)}.`,
+        });
       const isRead =
         (isComposedFile(config, name) && !isSetAside(templateOf(name)?.suffix ?? '')) ||
         (level === ROOT && name === config.remote_config_file);

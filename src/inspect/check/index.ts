@@ -3,6 +3,7 @@ import { generatedFiles } from '../../compose/generated-files.js';
 import { composeLeaf, type ComposedLeaf } from '../../compose/leaf.js';
 import { localModules } from '../../compose/local-modules.js';
 import { locationOf } from '../../compose/location.js';
+import type { Variable } from '../../compose/module.js';
 import { checkInput } from '../../compose/outputs.js';
 import { droppedCommandIn } from '../../compose/script.js';
 import { concealed } from '../../compose/secrets.js';
@@ -22,7 +23,7 @@ import { surveyLeaf } from '../../workdir/survey.js';
 import { Git } from '../git.js';
 import { noteSkippedCode } from '../leaves.js';
 import { checkFileNames, checkTracked, checkUnreached, hclIn, type Reach } from './files.js';
-import { checkDuplicates, checkValues } from './terraform.js';
+import { checkDuplicates, checkModuleSources, checkValues } from './terraform.js';
 import { checkHiding, ValueUse } from './values.js';
 
 export interface CheckScope {
@@ -46,6 +47,8 @@ class Checker {
   /** The environments of each leaf. */
   readonly leaves = new Map<string, Environment[]>();
   readonly environments: Environment[];
+  /** The variables that any leaf declares sensitive. */
+  readonly sensitive = new Map<string, Variable>();
   private readonly chosen: ReadonlySet<string> | undefined;
   private readonly claims = new Claims();
   private readonly use: ValueUse;
@@ -127,7 +130,7 @@ class Checker {
       problems.attempt(() => checkHookEnvironments(project, path, environment));
       const outdated = leaf.script && droppedCommandIn(project.source(leaf.script.path));
       if (outdated) problems.warn(outdated);
-      for (const step of [checkHiding, warnOfSlips]) step(project, leaf, problems);
+      for (const step of [checkModuleSources, checkHiding, warnOfSlips]) step(project, leaf, problems);
       for (const step of [checkDuplicates, noteSkippedCode]) step(leaf, problems);
     }
     checkValues(project, everywhere, this.isChecked, problems);
@@ -142,6 +145,7 @@ class Checker {
       this.used.add(`${module.path}/`);
       if (checked) this.modules.add(module.path);
     }
+    for (const [name, variable] of leaf.variables.described) if (variable.sensitive) this.sensitive.set(name, variable);
     for (const file of code.usedFiles) this.used.add(file);
     for (const { role, source } of units) if (role === 'flattened') this.used.add(parentPath(source.path));
     if (leaf.settings.flatten) for (const template of leaf.templates) this.used.add(parentPath(template.path));
@@ -207,7 +211,7 @@ export async function check(project: Project, scope: CheckScope, strict: boolean
   const { disable } = project.config.check;
   const diagnostics = checker.problems.all
     .filter(({ severity, code }) => severity === 'error' || !disable.some((name) => name === code))
-    .map((diagnostic) => concealed(diagnostic, project.config, undefined))
+    .map((diagnostic) => concealed(diagnostic, project.config, { declared: new Set(), described: checker.sensitive }))
     .map((diagnostic): Diagnostic =>
       strict && diagnostic.code !== 'code-skipped' ? { ...diagnostic, severity: 'error' } : diagnostic,
     );

@@ -1,7 +1,9 @@
 import { addressOf } from '../../compose/addresses.js';
 import type { ComposedLeaf } from '../../compose/leaf.js';
+import { moduleFolders } from '../../compose/local-modules.js';
 import { wordOf } from '../../compose/module.js';
 import { selfLoadingFiles } from '../../compose/slips.js';
+import { blocksOf } from '../../compose/terraform.js';
 import { variablesUsedIn } from '../../compose/uses.js';
 import { parseValuesFile } from '../../compose/values-file.js';
 import { Problems } from '../../diagnostics/diagnostic.js';
@@ -44,7 +46,7 @@ function hasValue(project: Project, leaf: ComposedLeaf, name: string): boolean {
   if (!leaf.variables.declared.has(name)) return false;
   const variable = `TF_VAR_${name}`;
   return (
-    leaf.variables.described.get(name)!.hasDefault ||
+    leaf.variables.described.get(name)!.fallback !== undefined ||
     leaf.processEnv.some((entry) => entry.name === variable) ||
     leaf.settings.hooks.some(({ run }) => run.includes(`${variable}=`)) ||
     process.env[variable] !== undefined ||
@@ -87,5 +89,19 @@ export function checkValues(
         ? `Set it for ${names(leaves)} too, as ${having[0]!.values.get(name)!.place} does.`
         : `${didYouMean(name, first.values.keys())}Set it in a values file. If it is declared and comes from outside, list it under check.external.`;
     problems.error({ at, code: 'missing-value', message: `In ${first.path}, var.${name} ${state}.`, fix });
+  }
+}
+
+export function checkModuleSources(project: Project, { path, units }: ComposedLeaf, problems: Problems): void {
+  const { primary, overriding } = blocksOf(units, 'module');
+  for (const block of primary.filter(({ labels }) => !overriding.some((other) => other.labels[0] === labels[0]))) {
+    const [folder] = moduleFolders(project, path, [{ attributes: [], blocks: [block] }]);
+    if (folder === undefined || project.folder(folder).entries.length > 0) continue;
+    problems.error({
+      at: block.at,
+      code: 'missing-module',
+      message: `The module folder ${folder} does not exist, or is empty.`,
+      fix: `Correct the source, which is relative to ${path}.`,
+    });
   }
 }

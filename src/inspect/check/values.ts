@@ -68,7 +68,6 @@ export class ValueUse {
       if (checked && !used)
         problems.warn({
           at,
-          concealed: true,
           code: 'unused-value',
           message: `No leaf uses the value ${name}.`,
           fix: 'Remove it, or correct its name.',
@@ -89,7 +88,6 @@ export function checkHiding({ config }: Project, { values, environment }: Compos
     if (!hidden || sameValue(hidden.value, binding.value)) continue;
     problems.warn({
       at: binding.at,
-      concealed: true,
       code: 'default-hides-environment',
       message: `This default for ${binding.name} hides the value that ${hidden.place} sets for ${ownerOf(hidden)}, because the nearer folder wins.`,
       fix: `Remove it, or set ${binding.name} for ${ownerOf(hidden) ?? environment.name} in this folder too.`,
