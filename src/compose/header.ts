@@ -2,6 +2,8 @@ import { comment } from '../hcl/print.js';
 import type { Config } from '../project/config.js';
 
 const FORMAT = 1;
+/** Every leaf needs the same few. */
+const headers = new WeakMap<Config, Map<string, string>>();
 
 /**
  * The mark that makes a file colonize's own. It holds the file's name, so that a copy
@@ -20,8 +22,15 @@ export function isGenerated(name: string, text: string): boolean {
 }
 
 /** The `#` comment lines that head a generated file. */
-export function header({ autogenerate_comment: text }: Config, name: string): string {
-  return (text.includes('\n') ? text.trimEnd().split('\n').map(comment).join('') : comment(text)) + comment(mark(name));
+export function header(config: Config, name: string): string {
+  const { autogenerate_comment: text } = config;
+  const known = headers.get(config) ?? headers.set(config, new Map()).get(config)!;
+  if (!known.has(name))
+    known.set(
+      name,
+      (text.includes('\n') ? text.trimEnd().split('\n') : [text]).concat(mark(name)).map(comment).join(''),
+    );
+  return known.get(name)!;
 }
 
 /** JSON has no comments, but Terraform ignores a `//` key. It shares the first line, so line numbers hold. */

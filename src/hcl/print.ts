@@ -30,7 +30,7 @@ export function quote(text: string): string {
 
 /** Text made safe for a one-line `#` comment, in HCL or in a shell script. */
 export function comment(text: string): string {
-  return `# ${text.includes('\n') || text.includes('\r') ? text.replace(/[\r\n]/g, ' ') : text}\n`;
+  return `# ${text.replace(/[\r\n]/g, ' ')}\n`;
 }
 
 function printKey(key: string): string {

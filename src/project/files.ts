@@ -26,6 +26,8 @@ export interface Content {
 export interface Files {
   /** Nothing when there is no such folder. */
   list(path: string): Entry[] | undefined;
+  /** A quicker look at a folder, where the source of the files has one. */
+  names?(path: string): string[] | undefined;
   read(path: string): Content;
   /** The path with every symbolic link followed, which may lie outside the project. */
   realPath(path: string): string;
@@ -44,6 +46,14 @@ export class DiskFiles implements Files {
     } catch (error) {
       if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return undefined;
       return fail(systemProblem(error, 'list', path));
+    }
+  }
+
+  names(path: string): string[] | undefined {
+    try {
+      return readdirSync(onDisk(this.root, path));
+    } catch {
+      return undefined;
     }
   }
 

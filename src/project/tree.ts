@@ -39,6 +39,17 @@ export function isBranch(project: Project, path: string): boolean {
   return orderFilesOf(project, path).length > 0;
 }
 
+/** Most folders are plainly leaves. Telling that from their names alone spares a walk a kept listing of each. */
+function isPlainLeaf({ files, config }: Project, path: string): boolean {
+  const names = files.names?.(path) ?? [];
+  const order = config.branch_order_file.toLowerCase();
+  return (
+    names.includes('main.tf') &&
+    !configuredNames(config).includes('main.tf') &&
+    !names.some((name) => name.toLowerCase().startsWith(order))
+  );
+}
+
 /** Walks down from a folder, depth first. With no environment it gathers what any environment lists. */
 export function walkTree(
   project: Project,
@@ -52,6 +63,7 @@ export function walkTree(
   function visit(path: string, at?: Position): TreeNode {
     const real = project.realPath(path);
     listed.set(real, at);
+    if (isPlainLeaf(project, path)) return { path, at };
     if (!isBranch(project, path)) {
       refuseBareParent(project, path, environment ?? baseEnvironment(project.config), at);
       return { path, at };

@@ -1,10 +1,7 @@
 import { Problems } from '../diagnostics/diagnostic.js';
-import { orderFilesOf, parseOrderFile } from '../project/order-file.js';
-import { isWithin } from '../project/paths.js';
 import type { Project } from '../project/project.js';
 import { Writer, type Written } from '../workdir/writer.js';
 import { stageShare, type SharedWork } from './prep-share.js';
-import type { PrepThread } from './prep-threads.js';
 
 export interface Prepped {
   /** What changed in each leaf. Where there are hooks, nothing has been written yet. */
@@ -16,39 +13,13 @@ export interface Prepped {
 /** Below this, starting a thread costs more than it saves. */
 const LEAVES_A_THREAD = 200;
 
-/** A guess from the first entry of each branch on the way down, which reads next to nothing. */
-function likelyLeaves(project: Project, path: string): number {
-  const file = orderFilesOf(project, path)[0];
-  const entries = file === undefined ? [] : project.parsed(file, parseOrderFile);
-  const first = entries[0]?.path;
-  return first !== undefined && first !== path && isWithin(first, path)
-    ? entries.length * likelyLeaves(project, first)
-    : 1;
-}
-
-async function threadsFor(leaves: number): Promise<PrepThread[]> {
-  return leaves < LEAVES_A_THREAD
-    ? []
-    : (await import('./prep-threads.js')).startThreads(Math.floor(leaves / LEAVES_A_THREAD));
-}
-
-/** Threads take as long to start as the tree does to walk, so for a large one they start first. */
-export function earlyThreads(project: Project, folder: string): Promise<PrepThread[]> {
-  return threadsFor(new Problems().attempt(() => likelyLeaves(project, folder)) ?? 0);
-}
-
-export interface PrepRequest extends Omit<SharedWork, 'next'> {
-  readonly started: readonly PrepThread[];
-}
+export type PrepRequest = Omit<SharedWork, 'next'>;
 
 /** Composes all the leaves, which must be locked, and writes them only if none has a mistake. */
-export async function prepFiles(
-  project: Project,
-  { started, ...work }: PrepRequest,
-  reported: Problems,
-): Promise<Prepped> {
+export async function prepFiles(project: Project, work: PrepRequest, reported: Problems): Promise<Prepped> {
   const shared = { ...work, next: new Int32Array(new SharedArrayBuffer(4)) };
-  const threads = started.length > 0 ? started : await threadsFor(work.leaves.length);
+  const wanted = Math.floor(work.leaves.length / LEAVES_A_THREAD);
+  const threads = wanted > 0 ? (await import('./prep-threads.js')).startThreads(wanted) : [];
   const staging = threads.map((thread) => thread.stage({ root: project.root, loaded: project.loaded, shared }));
   const [writer, problems] = [new Writer(project), new Problems()];
   // What was listed before the locks were taken may have changed since.

@@ -30,15 +30,12 @@ export interface PrepThread {
 
 const MOST_THREADS = 3;
 
-/** Starts threads, which wait for their work. One that never gets any does not keep the process alive. */
 export function startThreads(wanted: number): PrepThread[] {
   return Array.from({ length: Math.min(wanted, availableParallelism() - 1, MOST_THREADS) }, () => {
     // The bundle lies one folder below its launcher.
     const worker = new Worker(join(import.meta.dirname, '..', 'colonize.cjs'), {
       argv: ['--prep-thread'],
-      resourceLimits: { maxYoungGenerationSizeMb: 96 },
     });
-    worker.unref();
     const ask = async <T>(message: unknown): Promise<T> => {
       worker.postMessage(message);
       return ((await once(worker, 'message')) as [T])[0];

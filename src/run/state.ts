@@ -3,7 +3,7 @@ import { join, resolve } from 'node:path';
 import { printBackend, type Backend } from '../compose/backend.js';
 import { locationOf } from '../compose/location.js';
 import { fail } from '../diagnostics/diagnostic.js';
-import { initArguments } from '../engine/arguments.js';
+import { forApply, initArguments } from '../engine/arguments.js';
 import { stringValue, type Value } from '../hcl/value.js';
 import { readIfPresent } from '../workdir/disk.js';
 import { RECORDS_FOLDER, writePrivately } from '../workdir/records.js';
@@ -93,7 +93,17 @@ export async function copyStateTo(job: Job, backend: Backend, file: string): Pro
       });
     }
     // An empty state may be there under another lineage. It is known to be empty, so it may go.
-    await captureEngine(job, ['state', 'push', ...(present === '' ? [] : ['-force']), file], cwd);
+    await captureEngine(
+      job,
+      [
+        'state',
+        'push',
+        ...(present === '' ? [] : ['-force']),
+        ...forApply(job.request.passed).filter((arg) => arg.startsWith('-lock')),
+        file,
+      ],
+      cwd,
+    );
     if (addresses(await pull()) !== addresses(state)) {
       fail({
         message: `The state read back from ${where} is not the one that was written.`,

@@ -32,7 +32,13 @@ inTerminal(
     await shows('Type yes');
     keys('yes', 'Enter', '5');
     await shows(/network +applied[^]*subnet\["b"\]/);
-    keys('l', 'G', 't');
+    keys('l', 'G', 'R');
+    await shows(/network +planned \+1 ~0 -1/);
+    keys('p');
+    await shows(/network +planned \+0 ~0 -0/);
+    keys('v');
+    await shows('validate in dev: 1 ok');
+    keys('t');
     await shows('(tainted) terraform_data.subnet["b"]');
     keys('x');
     await shows('Type yes');

@@ -2,7 +2,6 @@ import type { Command } from 'commander';
 import { parseVars } from '../../compose/command-line-values.js';
 import { counted } from '../../diagnostics/suggest.js';
 import type { Outcome } from '../../run/events.js';
-import { earlyThreads } from '../../run/prep-files.js';
 import { prep } from '../../run/prep.js';
 import { NO_CHANGES } from '../../workdir/counts.js';
 import type { Invocation } from '../invocation.js';
@@ -19,12 +18,11 @@ export function prepCommand(program: Command, invocation: Invocation): void {
   })
     .option('--no-get', 'do not fetch modules')
     .action(async (paths: string[], options: RunOptions & { get: boolean }) => {
-      const started = paths.length === 0 ? await earlyThreads(invocation.project, invocation.here) : [];
       const selection = await selected(invocation, paths, options);
       const { environment, leaves } = selection;
       const { written, hooks, withModules } = await prep(
         invocation.project,
-        { environment, leaves, started, vars: parseVars(options.var ?? []) },
+        { environment, leaves, vars: parseVars(options.var ?? []) },
         invocation.problems,
       );
       const unfinished = hooks ? leaves : options.get ? withModules : [];
