@@ -62,7 +62,7 @@ function readAccesses(cursor: Cursor, term: Expression): Expression {
     if (char !== '[' && (char !== '.' || cursor.text.startsWith('...', cursor.offset))) return target;
     limitChain(cursor, length);
     const open = cursor.offset++;
-    const key = char === '.' ? readDotted(cursor) : cursor.nested(false, () => readIndex(cursor, open));
+    const key = char === '.' ? readDotted(cursor) : readIndex(cursor, open);
     if (char === '.' && !key && inSplat) cursor.fail('One .* cannot follow another.', 'Use [*] instead.', open);
     inSplat = char === '.' && (inSplat || !key);
     const span = { start: term.start, end: cursor.offset };
@@ -84,7 +84,9 @@ function readDotted(cursor: Cursor): Expression | undefined {
 }
 
 function readIndex(cursor: Cursor, open: number): Expression | undefined {
-  const key = cursor.take('*') ? undefined : readExpression(cursor);
+  // Unlike an index, a splat gets no leave to break its line.
+  const key = cursor.take('*') ? undefined : cursor.nested(false, () => readExpression(cursor));
+  if (key) cursor.peek(true);
   cursor.close(']', open, 'Close the index with ].');
   return key;
 }

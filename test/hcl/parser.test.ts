@@ -25,7 +25,7 @@ test('accepts and refuses the same texts as hcl2json', { timeout: 900_000 }, asy
       );
       expect(new Problems().attempt(() => parseBody(textSource('x.tf', text))) !== undefined).toBe(theirs);
     }),
-    seeded(1500),
+    { ...seeded(1500), examples: [['v = [{a = 1}][\n*].a\n'], ['v = a[\n1\n]\n'], ['v = (a[\n*\n])\n']] },
   );
 });
 
