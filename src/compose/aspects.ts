@@ -1,4 +1,5 @@
 import { canonical } from '../hcl/print.js';
+import { ROOT } from '../project/paths.js';
 import type { Project } from '../project/project.js';
 import type { Binding } from './binding.js';
 import type { ComposedLeaf } from './leaf.js';
@@ -28,7 +29,13 @@ export function aspectsOf({ root }: Project, leaf: ComposedLeaf): Map<string, st
   const mentions = (source = ''): boolean => placed.some((name) => source.includes(`var.${name}`));
   const codeIsPlaced = placed.some((name) => leaf.code.usedValues.has(name));
 
-  for (const binding of leaf.values.values())
+  // Where the root is the leaf, these are the name of the checkout's folder.
+  const isIdle = ({ name, origin }: Binding): boolean =>
+    leaf.path === ROOT &&
+    origin === 'automatic' &&
+    name.startsWith('tmpl_') &&
+    !leaf.units.some(({ source }) => source.text.includes(name));
+  for (const binding of [...leaf.values.values()].filter((each) => !isIdle(each)))
     aspects.set(`the value ${binding.name}`, anywhere(canonicalOf(binding), placed.includes(binding.name)));
   for (const { source } of [...leaf.units, ...leaf.code.files])
     aspects.set(`the file ${source.path}`, anywhere(source.text, codeIsPlaced && source.origins !== undefined));

@@ -69,7 +69,7 @@ export async function openSavedPlans(session: Session, replan: boolean): Promise
       problems.error({
         path: job.path,
         message,
-        fix: `Run "colonize plan -e ${request.environment.name}" first${seals.get(job)?.destroy ? '' : ', or add --replan'}. Nothing was applied.`,
+        fix: `Run "colonize plan -e ${request.environment.name}" first, ${seal?.destroy ? 'with --destroy if it is still to go' : 'or add --replan'}. Nothing was applied.`,
       });
   }
   problems.throwIfErrors();

@@ -3,11 +3,9 @@ import picomatch from 'picomatch';
 import { aspectsOf } from '../compose/aspects.js';
 import { localModules } from '../compose/local-modules.js';
 import { locationOf } from '../compose/location.js';
-import { inWords } from '../diagnostics/suggest.js';
 import { varFilesIn } from '../engine/arguments.js';
 import { canonical } from '../hcl/print.js';
-import { isTerraformFile } from '../project/file-kinds.js';
-import { fromDisk, isWithin, leavesProject, levelsOf, onDisk } from '../project/paths.js';
+import { fromDisk, isWithin, leavesProject, levelsOf } from '../project/paths.js';
 import { hooksFor } from '../project/settings.js';
 import { digest, digestFile } from '../workdir/digest.js';
 import { digestsUnder, isComposedFrom, madeFiles, type Digests } from '../workdir/leaf-files.js';
@@ -15,7 +13,7 @@ import type { Fingerprint } from '../workdir/plans.js';
 import type { Job } from './job.js';
 import { fixedPart } from './selection.js';
 
-const FILE = 'the file ';
+export const FILE = 'the file ';
 
 /** The files that a plan may read: the leaf's, its modules' and those it watches. */
 export function scanFiles({ project, leaf, path }: Job): Digests {
@@ -57,27 +55,6 @@ export function fingerprintOf(job: Job, files: Digests, args: readonly string[])
 
 export function inputsFingerprint({ inputs = [] }: Job): Fingerprint {
   return Object.fromEntries(inputs.map(({ input, value }) => [`the input ${input.name}`, digest(canonical(value))]));
-}
-
-/** What differs between a sealed fingerprint and today's, in words. Nothing when they agree. */
-export function whatChanged(job: Job, sealed: Fingerprint, now: Fingerprint): string | undefined {
-  // A file that a later plan made, for another leaf or environment, is none of this plan's business.
-  const madeLater = (name: string): boolean => {
-    const path = name.slice(FILE.length);
-    if (!name.startsWith(FILE) || isTerraformFile(path)) return false;
-    const folders = [
-      job.folder,
-      ...(isWithin(path, job.path) ? [] : job.request.graph.leaves.map((leaf) => onDisk(job.project.root, leaf))),
-    ];
-    return folders.some((folder) => Object.hasOwn(madeFiles(folder), path));
-  };
-  const made = madeFiles(job.folder);
-  const changes = [...new Set([...Object.keys(sealed), ...Object.keys(now)])].flatMap((name) => {
-    if (sealed[name] === now[name] || made[name.replace(FILE, '')]?.role === 'by-product') return [];
-    if (sealed[name] === undefined) return madeLater(name) ? [] : `${name} was added`;
-    return `${name} ${now[name] === undefined ? 'was removed' : 'changed'}`;
-  });
-  return changes.length > 0 ? inWords(changes, 5) : undefined;
 }
 
 export function basisOf({ env, location }: Job): string {

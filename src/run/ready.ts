@@ -6,6 +6,7 @@ import type { Step } from '../project/settings-file.js';
 import { hooksFor } from '../project/settings.js';
 import { REMEMBERED_BACKEND } from '../workdir/backend-memory.js';
 import { readIfPresent } from '../workdir/disk.js';
+import { noteDifference } from '../workdir/leaf-files.js';
 import { keepingRecords } from '../workdir/records.js';
 import { DATA_FOLDER } from '../workdir/state-files.js';
 import { scanFiles } from './fingerprint.js';
@@ -16,8 +17,9 @@ import type { Job } from './job.js';
 import { guardMove, rememberBackend } from './moves.js';
 import { requireSuccess, runProgram, SHELL, type Program, type Ran } from './programs.js';
 
-/** A hook or a script may have written values or Terraform. */
+/** A hook or a script may have written values, Terraform or any other file. */
 async function catchUp(job: Job): Promise<void> {
+  if (job.filesAtStart) noteDifference(job.folder, job.filesAtStart, scanFiles(job), 'input');
   await job.compose();
   if (job.guarded && job.guarded !== (locationOf(job.project, job.composed!, job.env)?.id ?? 'unknown'))
     await guardLocation(job);
@@ -28,7 +30,7 @@ async function catchUp(job: Job): Promise<void> {
 export function prepare(job: Job): Promise<void> {
   return job.once('prepare', () =>
     withFailedHooks(job, 'prep', async () => {
-      if (job.settings.hooks.length > 0) job.filesAtStart ??= scanFiles(job);
+      if (job.settings.hooks.length > 0 || job.leaf.script) job.filesAtStart ??= scanFiles(job);
       await runHooks(job, 'before', 'prep');
       if (hooksFor(job.settings, 'before', 'prep').length > 0) await catchUp(job);
       else job.write();

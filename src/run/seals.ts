@@ -4,8 +4,9 @@ import { onDisk } from '../project/paths.js';
 import type { Project } from '../project/project.js';
 import { Plans, type Seal } from '../workdir/plans.js';
 import { recordedEnvironments } from '../workdir/records.js';
-import { fingerprintOf, inputsFingerprint, scanFiles, whatChanged } from './fingerprint.js';
+import { fingerprintOf, inputsFingerprint, scanFiles } from './fingerprint.js';
 import type { Job } from './job.js';
+import { whatChanged } from './staleness.js';
 
 /** Why a leaf's saved plan cannot be applied, if it cannot. Its inputs are judged later, when they are known. */
 export function objectionTo(job: Job, seal: Seal | undefined): string | undefined {

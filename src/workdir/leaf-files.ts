@@ -107,7 +107,7 @@ export function noteDifference(
   const known = madeFiles(folder);
   const made = [...after].flatMap(([path, hash]): [string, MadeFile][] => {
     const earlier = before.get(path);
-    const replaced = earlier === known[path]?.hash ? known[path]?.replaced : earlier;
+    const replaced = earlier === known[path]?.hash || hash === known[path]?.hash ? known[path]?.replaced : earlier;
     const isSource = replaced !== undefined || isTerraformFile(path) || path.includes('.tfvars');
     return (earlier === hash && (known[path]?.hash === hash || !wasWritten(path))) ||
       (role === 'by-product' && isSource)

@@ -105,3 +105,11 @@ withEngine('with a key, a bundle is encrypted and authenticated; several are app
   expect(await copy.statuses('apply --bundle b.bundle --bundle a.bundle', keyed)).toEqual({ a: 'ok', b: 'ok' });
   expect(backend.states.get('/dev/b')).toContain('given');
 });
+
+withEngine('a root that is the only leaf applies a bundle under another folder name', async () => {
+  const files = { '.colonize.yaml': '', 'env/dev.tfvars': '', 'main.tf': resource('a') };
+  const [source, copy] = [folder(files, 'one'), folder(files, 'two')];
+  await source.ok(['plan', '-e', 'dev', '--bundle', copy.path('plans')]);
+  await copy.ok('apply --bundle plans');
+  expect(copy.resources('.')).toEqual(['a']);
+});

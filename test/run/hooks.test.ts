@@ -107,3 +107,23 @@ withEngine("a secret's former value, and one in an address, stay out of reports"
   );
   expect((await tree.ok('report')).stdout).not.toContain('SECRET');
 });
+
+withEngine(
+  'a trace that hooks keep in the leaf, or a saved report, makes no plan stale; a file that Terraform reads does',
+  async () => {
+    const hooks = 'hooks: [{after: [prep], before: [plan], run: "echo $COLONIZE_ENVIRONMENT >> trace.txt"}]';
+    const tree = project({
+      'env/settings.yaml': hooks,
+      'env/remote_setup.sh': 'echo ${var.environment} > ran.txt',
+      'app/main.tf': resource('a'),
+    });
+    for (const step of ['plan -e dev', 'plan -e prod', 'output -e dev']) await tree.ok(step);
+    await tree.write({ 'app/report.md': '' }).ok('apply -e dev');
+
+    tree.write({ 'app/read.tf': output('ran', 'file("ran.txt")') });
+    for (const step of ['plan -e dev', 'plan -e prod']) await tree.ok(step);
+    expect(await tree.refused('apply -e dev')).toContain('app/ran.txt changed');
+    await tree.write({ 'app/read.tf': output('all', 'fileset(path.module, "*.md")') }).ok('plan -e dev');
+    expect(await tree.write({ 'app/more.md': '' }).refused('apply -e dev')).toContain('app/more.md was added');
+  },
+);
