@@ -202,9 +202,11 @@ export class Invocation {
     this.print(`${printJson(data, indent)}\n`);
   }
 
-  show(diagnostic: Diagnostic): void {
+  show(diagnostics: readonly Diagnostic[]): void {
+    if (diagnostics.length === 0) return;
+    const [style, { showSensitive }] = [this.errStyle, this.options];
     this.tell(
-      renderDiagnostic(this.options.showSensitive ? { ...diagnostic, concealed: false } : diagnostic, this.errStyle),
+      diagnostics.map((each) => renderDiagnostic(showSensitive ? { ...each, concealed: false } : each, style)).join(''),
     );
   }
 
@@ -216,8 +218,7 @@ export class Invocation {
   showProblems(): void {
     const disabled: readonly string[] = this.opened?.project.config.check.disable ?? [];
     const fresh = this.problems.all.filter((diagnostic) => !this.shown.has(diagnostic));
-    for (const diagnostic of fresh)
-      if (diagnostic.severity === 'error' || !disabled.includes(diagnostic.code ?? '')) this.show(diagnostic);
+    this.show(fresh.filter(({ severity, code = '' }) => severity === 'error' || !disabled.includes(code)));
     this.takeOver(fresh);
   }
 

@@ -67,6 +67,8 @@ export async function main(argv: readonly string[]): Promise<void> {
   // Left to end by itself, Node drops its signal handlers first, and a second Ctrl-C would change the exit code.
   if (invocation.interrupted) process.exit(130);
   if (STDOUT.lost) process.exitCode = 1;
+  // After a large check, hcl2json's Go runtime keeps timers going for seconds. Only Windows may have output still to write.
+  if (invocation.command === 'check' && process.platform !== 'win32') process.exit();
 }
 
 async function exitCodeFor(error: unknown, invocation: Invocation): Promise<number> {

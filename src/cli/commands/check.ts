@@ -37,8 +37,7 @@ export function checkCommand(program: Command, invocation: Invocation): void {
       const inRepository = (base: string) => (path: string) => posix.join(base, path);
       if (options.format === 'sarif')
         return invocation.document(report.sarifData(checked, inRepository(prefix()), VERSION));
-      if (options.format === 'text' && !invocation.json)
-        for (const diagnostic of checked.diagnostics) invocation.show(diagnostic);
+      if (options.format === 'text' && !invocation.json) invocation.show(checked.diagnostics);
       invocation.result(
         report.checkData(checked),
         () =>
