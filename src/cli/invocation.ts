@@ -6,7 +6,7 @@ import { fail, Problems, type Diagnostic } from '../diagnostics/diagnostic.js';
 import { textSource } from '../diagnostics/source.js';
 import { inWords } from '../diagnostics/suggest.js';
 import { printJson } from '../hcl/json.js';
-import { readConfig } from '../project/config.js';
+import { isTurnedOff, readConfig } from '../project/config.js';
 import type { Environment } from '../project/environment-names.js';
 import { environmentNames, resolveEnvironment } from '../project/environments.js';
 import { baseName, fromDisk, isWithin, leavesProject, parentPath, resolvePath, ROOT } from '../project/paths.js';
@@ -216,9 +216,9 @@ export class Invocation {
   }
 
   showProblems(): void {
-    const disabled: readonly string[] = this.opened?.project.config.check.disable ?? [];
+    const config = this.opened?.project.config;
     const fresh = this.problems.all.filter((diagnostic) => !this.shown.has(diagnostic));
-    this.show(fresh.filter(({ severity, code = '' }) => severity === 'error' || !disabled.includes(code)));
+    this.show(fresh.filter((diagnostic) => !config || !isTurnedOff(config, diagnostic)));
     this.takeOver(fresh);
   }
 

@@ -1,6 +1,6 @@
 import { Command, CommanderError } from 'commander';
-import { ColonizeError, fail } from '../diagnostics/diagnostic.js';
-import { isSystemError, systemProblem } from '../diagnostics/system.js';
+import { fail } from '../diagnostics/diagnostic.js';
+import { diagnosticsIn } from '../diagnostics/system.js';
 import { COMMANDS } from './commands/index.js';
 import { VERSION } from './commands/version.js';
 import { Invocation } from './invocation.js';
@@ -73,9 +73,8 @@ export async function main(argv: readonly string[]): Promise<void> {
 
 async function exitCodeFor(error: unknown, invocation: Invocation): Promise<number> {
   if (error instanceof CommanderError) return error.exitCode;
-  if (isSystemError(error))
-    invocation.problems.error(systemProblem(error, error.syscall ?? 'use', error.path ?? 'a file'));
-  else if (error instanceof ColonizeError) invocation.problems.absorb(error);
+  const diagnostics = diagnosticsIn(error);
+  if (diagnostics) diagnostics.forEach((diagnostic) => invocation.problems.add(diagnostic));
   else if ((await import('./prompt.js')).isPromptInterrupt(error)) return 130;
   else throw error;
   invocation.showFailure();

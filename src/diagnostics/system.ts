@@ -1,4 +1,4 @@
-import type { Problem } from './diagnostic.js';
+import { ColonizeError, type Diagnostic, type Problem } from './diagnostic.js';
 
 const CAUSES: Record<string, [cause: string, fix: string]> = {
   EACCES: ['permission denied', 'Check its owner and permissions, and those of its folder.'],
@@ -17,7 +17,7 @@ export function errorCode(error: unknown): string | undefined {
   return error instanceof Error ? (error as NodeJS.ErrnoException).code : undefined;
 }
 
-export function isSystemError(error: unknown): error is NodeJS.ErrnoException {
+function isSystemError(error: unknown): error is NodeJS.ErrnoException {
   return error instanceof Error && 'syscall' in error;
 }
 
@@ -26,4 +26,11 @@ export function systemProblem(error: unknown, verb: string, path: string): Probl
   if (!isSystemError(error)) throw error;
   const [cause, fix] = CAUSES[error.code ?? ''] ?? [error.message, 'Remove the cause and run the command again.'];
   return { path, message: `Cannot ${verb} ${path}: ${cause}.`, fix };
+}
+
+/** What an error tells the user. Nothing for a fault of colonize's own. `path` is for a refusal that names none. */
+export function diagnosticsIn(error: unknown, path = 'a file'): readonly Diagnostic[] | undefined {
+  if (isSystemError(error))
+    return [{ severity: 'error', ...systemProblem(error, error.syscall ?? 'use', error.path ?? path) }];
+  return error instanceof ColonizeError ? error.diagnostics : undefined;
 }

@@ -105,3 +105,7 @@ export function readConfig(source: Source): LoadedConfig {
   problems.throwIfErrors();
   return { config: config!, document, warnings: problems.all };
 }
+
+export function isTurnedOff({ check }: Config, { severity, code }: Diagnostic): boolean {
+  return severity === 'warning' && check.disable.some((name) => name === code);
+}

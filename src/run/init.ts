@@ -62,7 +62,7 @@ export function isInitialised(job: Job): boolean {
 
 /** Two inits that fill one plugin cache can leave a provider in it half written. */
 export function sharingPluginCache<T>(job: Job, work: () => Promise<T>): Promise<T> {
-  return usesPluginCache(job.env) ? job.session.inLine(work) : work();
+  return usesPluginCache(job.env) ? job.session.pluginCache.take(work) : work();
 }
 
 export async function runInit(job: Job, args: readonly string[]): Promise<void> {

@@ -53,12 +53,14 @@ export function formerBackend(job: Job): Backend | undefined {
 export async function guardMove(job: Job): Promise<void> {
   const former = job.backend ? undefined : formerBackend(job);
   if (!former) return;
-  const holds = (backend: Backend): Promise<boolean | undefined> =>
-    readStateAt(job, backend).then(holdsState, (error: unknown) => {
+  const stateAt = (backend: Backend): Promise<string | undefined> =>
+    readStateAt(job, backend).catch((error: unknown) => {
       if (!(error instanceof ColonizeError)) throw error;
       return undefined;
     });
-  if ((await holds(former)) === false) return;
+  const left = await stateAt(former);
+  // A former location that cannot be read may still hold the state.
+  if (left !== undefined && !holdsState(left)) return;
   const [then, now] = [describeBackend(job, former), describeBackend(job, job.leaf.backend)];
   const { name } = job.request.environment;
   const moved =
@@ -66,11 +68,10 @@ export async function guardMove(job: Job): Promise<void> {
       ? `The state of ${job.path} in ${name} was at ${then}, and its location is now ${now}`
       : `Before colonize, ${job.path} kept its state at ${then}. If that is ${name}'s, its location is now ${now}`;
   // State at the new place is either a teammate's migration or someone else's altogether, and only the user can tell.
-  const lineageAt = async (backend: Backend): Promise<string | undefined> =>
-    /"lineage":\s*"(.+?)"/.exec(await readStateAt(job, backend).catch(() => ''))?.[1];
-  const occupied = await holds(job.leaf.backend);
-  const lineage = occupied ? await lineageAt(former) : undefined;
-  if (lineage !== undefined && lineage === (await lineageAt(job.leaf.backend))) return;
+  const present = await stateAt(job.leaf.backend);
+  const occupied = holdsState(present);
+  const [before, after] = [left, present].map((state = '') => /"lineage":\s*"(.+?)"/.exec(state)?.[1]);
+  if (occupied && before !== undefined && before === after) return;
   const forget = `"colonize adopt --forget ${job.address}"`;
   fail({
     at: job.leaf.backend.at,

@@ -2,11 +2,12 @@ import { availableParallelism } from 'node:os';
 import { Claims } from '../compose/collisions.js';
 import type { Vars } from '../compose/command-line-values.js';
 import { Redactor, secretsInVariable } from '../compose/secrets.js';
-import { ColonizeError, Problems, type Diagnostic } from '../diagnostics/diagnostic.js';
-import { isSystemError, systemProblem } from '../diagnostics/system.js';
+import { Problems, type Diagnostic } from '../diagnostics/diagnostic.js';
+import { diagnosticsIn } from '../diagnostics/system.js';
 import { identify, type Engine } from '../engine/engine.js';
 import { locateEngine } from '../engine/locate.js';
 import { valueAt } from '../hcl/value.js';
+import { isTurnedOff } from '../project/config.js';
 import type { Project } from '../project/project.js';
 import { hooksFor } from '../project/settings.js';
 import { Locks } from '../workdir/lock.js';
@@ -17,6 +18,7 @@ import { Job } from './job.js';
 import { wavesOf, type Order } from './queue.js';
 import type { Request } from './request.js';
 import { schedule } from './scheduler.js';
+import { Turns } from './turns.js';
 
 export interface Stage {
   readonly name: string;
@@ -50,11 +52,11 @@ export class Session {
   /** A copy, as reading the real one is slow. */
   readonly env: NodeJS.ProcessEnv = { ...process.env };
   readonly redactor = new Redactor();
+  readonly pluginCache = new Turns();
   /** The name of the pass that is under way. */
   stage = '';
   private readonly told = new Problems();
   private readonly memos = new Map<string, Promise<unknown>>();
-  private lastInLine: Promise<unknown> = Promise.resolve();
 
   constructor(
     readonly request: Request,
@@ -89,8 +91,8 @@ export class Session {
 
   /** Tells the user of a problem, and of a warning only once. */
   tell(diagnostic: Diagnostic, path?: string): void {
-    const isOff = this.request.project.config.check.disable.some((name) => name === diagnostic.code);
-    if (diagnostic.severity === 'warning' && (isOff || !this.told.add(diagnostic))) return;
+    if (isTurnedOff(this.request.project.config, diagnostic)) return;
+    if (diagnostic.severity === 'warning' && !this.told.add(diagnostic)) return;
     this.request.listener({
       kind: 'problem',
       path,
@@ -101,13 +103,6 @@ export class Session {
   once<T>(key: string, compute: () => Promise<T>): Promise<T> {
     if (!this.memos.has(key)) this.memos.set(key, compute());
     return this.memos.get(key) as Promise<T>;
-  }
-
-  /** Runs after every earlier call has ended, for work that must never overlap. */
-  inLine<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.lastInLine.then(work);
-    this.lastInLine = result.catch(() => undefined);
-    return result;
   }
 
   async run(stage: Stage, work: (job: Job, handOn: () => void) => Promise<Result>): Promise<Outcome[]> {
@@ -145,13 +140,11 @@ export class Session {
     try {
       return await work(job);
     } catch (error) {
-      const problems = new Problems();
-      if (isSystemError(error)) problems.error(systemProblem(error, error.syscall ?? 'use', error.path ?? job.path));
-      else if (error instanceof ColonizeError) problems.absorb(error);
-      else faults.push(error);
-      for (const diagnostic of problems.all) this.tell(diagnostic, job.path);
+      const diagnostics = diagnosticsIn(error, job.path);
+      if (!diagnostics) faults.push(error);
+      for (const diagnostic of diagnostics ?? []) this.tell(diagnostic, job.path);
       const reason =
-        problems.all.find(({ severity }) => severity === 'error')?.message.replace(/\.$/, '') ?? 'an internal fault';
+        diagnostics?.find(({ severity }) => severity === 'error')?.message.replace(/\.$/, '') ?? 'an internal fault';
       return { status: 'failed', reason: this.redactor.mask(reason), error: job.lastWords() };
     } finally {
       job.ms += performance.now() - started;

@@ -69,7 +69,10 @@ export class Details {
     changed: () => void,
   ) {
     this.standing = new Lazy(async (path) => (await this.look()).standing(path), changed);
-    this.deployed = new Lazy(async (path) => (await this.look()).deployed(path, (work) => tasks.inTurn(work)), changed);
+    this.deployed = new Lazy(
+      async (path) => (await this.look()).deployed(path, (work) => tasks.turns.take(work)),
+      changed,
+    );
     this.values = new Lazy((path) => this.explained(path), changed);
   }
 

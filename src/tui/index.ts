@@ -19,7 +19,7 @@ export async function showDashboard(setup: Setup, colour: boolean): Promise<void
   const update = (): void => {
     clearTimeout(timer);
     timer = undefined;
-    if (dashboard.quitting) void dashboard.tasks.inTurn(async () => finish());
+    if (dashboard.quitting) void dashboard.tasks.turns.take(async () => finish());
     redraw();
   };
   const dashboard = new Dashboard(setup, () => void (timer ??= setTimeout(update, REDRAW_MS)));

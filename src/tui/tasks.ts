@@ -1,7 +1,8 @@
-import { ColonizeError, Problems, type Diagnostic } from '../diagnostics/diagnostic.js';
-import { isSystemError, systemProblem } from '../diagnostics/system.js';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import { diagnosticsIn } from '../diagnostics/system.js';
 import type { Outcome, RunEvent } from '../run/events.js';
 import type { Request } from '../run/request.js';
+import { Turns } from '../run/turns.js';
 
 export interface Action {
   readonly title: string;
@@ -32,22 +33,22 @@ export interface Host {
 export const isActive = ({ status }: Task): boolean => status === 'queued' || status === 'running';
 
 export function diagnosticsOf(error: unknown): readonly Diagnostic[] {
-  const problems = new Problems();
-  if (isSystemError(error)) problems.error(systemProblem(error, error.syscall ?? 'use', error.path ?? 'a file'));
-  else if (error instanceof ColonizeError) problems.absorb(error);
-  else
-    problems.error({
-      message: `Colonize itself failed: ${String(error)}`,
-      fix: 'Run the same command outside the dashboard to see more.',
-    });
-  return problems.all;
+  return (
+    diagnosticsIn(error) ?? [
+      {
+        severity: 'error',
+        message: `Colonize itself failed: ${String(error)}`,
+        fix: 'Run the same command outside the dashboard to see more.',
+      },
+    ]
+  );
 }
 
 /** Follows the runs that the user starts. They take turns; within each, the run's own graph and cap decide. */
 export class Tasks {
   readonly all: Task[] = [];
   private readonly latest = new Map<string, Task>();
-  private line: Promise<unknown> = Promise.resolve();
+  readonly turns = new Turns();
 
   constructor(private readonly host: Host) {}
 
@@ -57,12 +58,6 @@ export class Tasks {
 
   latestFor(environment: string, path: string): Task | undefined {
     return this.latest.get(`${environment}:${path}`);
-  }
-
-  inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.line.then(work);
-    this.line = result.catch(() => undefined);
-    return result;
   }
 
   start(action: Action, environment: string, leaves: readonly string[]): void {
@@ -78,7 +73,7 @@ export class Tasks {
       const earlier = this.latestFor(environment, task.path);
       if (!earlier || !isActive(earlier)) this.latest.set(`${environment}:${task.path}`, task);
     }
-    void this.inTurn(() => this.run(action, environment, new Map(tasks.map((task) => [task.path, task]))));
+    void this.turns.take(() => this.run(action, environment, new Map(tasks.map((task) => [task.path, task]))));
   }
 
   /** A running engine is interrupted once, and then waited for. */

@@ -11,6 +11,7 @@ import { warnOfSlips } from '../../compose/slips.js';
 import { Problems, type Diagnostic } from '../../diagnostics/diagnostic.js';
 import type { Source } from '../../diagnostics/source.js';
 import { syntaxErrorsIn } from '../../hcl/bridge.js';
+import { isTurnedOff } from '../../project/config.js';
 import type { Environment } from '../../project/environment-names.js';
 import { checkHookEnvironments, environmentNames, resolveEnvironment } from '../../project/environments.js';
 import { childPath, levelsOf, parentPath, ROOT } from '../../project/paths.js';
@@ -208,9 +209,8 @@ export async function check(project: Project, scope: CheckScope, strict: boolean
   checker.walk();
   for (const [path, environments] of checker.leaves) await checker.checkLeaf(path, environments);
   await checker.checkAcross();
-  const { disable } = project.config.check;
   const diagnostics = checker.problems.all
-    .filter(({ severity, code }) => severity === 'error' || !disable.some((name) => name === code))
+    .filter((diagnostic) => !isTurnedOff(project.config, diagnostic))
     .map((diagnostic) => concealed(diagnostic, project.config, { declared: new Set(), described: checker.sensitive }))
     .map((diagnostic): Diagnostic =>
       strict && diagnostic.code !== 'code-skipped' ? { ...diagnostic, severity: 'error' } : diagnostic,
