@@ -9,7 +9,16 @@ import { printJson } from '../hcl/json.js';
 import { isTurnedOff, readConfig } from '../project/config.js';
 import type { Environment } from '../project/environment-names.js';
 import { environmentNames, resolveEnvironment } from '../project/environments.js';
-import { baseName, fromDisk, isWithin, leavesProject, parentPath, resolvePath, ROOT } from '../project/paths.js';
+import {
+  baseName,
+  fromDisk,
+  isGlob,
+  isWithin,
+  leavesProject,
+  parentPath,
+  resolvePath,
+  ROOT,
+} from '../project/paths.js';
 import { Project } from '../project/project.js';
 import { findRoot, requireRoot } from '../project/root.js';
 import { isBranch } from '../project/tree.js';
@@ -111,7 +120,7 @@ export class Invocation {
 
   /** Whether a word is a glob or a folder. */
   namesLeaves(typed: string): boolean {
-    return /[*?[]/.test(typed) || this.isFolder(this.pathOf(typed));
+    return isGlob(typed) || this.isFolder(this.pathOf(typed));
   }
 
   /** For `[name] [paths...]`: the first word is the name, unless it is a path. */

@@ -46,6 +46,8 @@ export class Runner {
     selection: Selected<Environment>,
   ) {
     const { command, project, passed, json } = invocation;
+    // A run that is refused must not leave an earlier one to be reported in its place.
+    if (REPORTED.includes(command) && !options.dryRun) removeLastRun(project.root);
     const quiet = command === 'output' || command === 'prep';
     const keepsStdout = json || quiet;
     const progress = new Progress({
@@ -149,7 +151,5 @@ export async function runCommand(
 ): Promise<void> {
   const runner = new Runner(invocation, options, await selected(invocation, paths, options));
   if (options.dryRun) return runner.dryRun();
-  // A run that is refused must not leave an earlier one to be reported in its place.
-  if (REPORTED.includes(invocation.command)) removeLastRun(invocation.project.root);
   runner.finish(await work(runner.request));
 }

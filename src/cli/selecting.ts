@@ -1,4 +1,5 @@
 import type { Environment } from '../project/environment-names.js';
+import { isGlob } from '../project/paths.js';
 import { fixedPart, select, type Criteria, type Selection } from '../run/selection.js';
 import type { Invocation } from './invocation.js';
 
@@ -88,8 +89,5 @@ export function isNarrowed(
   typed: readonly string[],
   { exclude, tag, changed, withDependencies, withDependents, shard }: SelectionOptions,
 ): boolean {
-  return (
-    typed.some((path) => /[*?[{]/.test(path)) ||
-    [exclude, tag, changed, withDependencies, withDependents, shard].some(Boolean)
-  );
+  return typed.some(isGlob) || [exclude, tag, changed, withDependencies, withDependents, shard].some(Boolean);
 }

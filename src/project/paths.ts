@@ -47,3 +47,7 @@ export function fromDisk(root: string, absolute: string): string {
 export function describeFolder(path: string): string {
   return path === ROOT ? 'the root' : path;
 }
+
+export function isGlob(path: string): boolean {
+  return /[*?[{]/.test(path);
+}

@@ -1,7 +1,7 @@
 import { fail, Problems } from '../diagnostics/diagnostic.js';
 import { didYouMean, inWords } from '../diagnostics/suggest.js';
 import { baseEnvironment, type Environment } from '../project/environment-names.js';
-import { baseName, leavesProject, levelsOf, parentPath, ROOT } from '../project/paths.js';
+import { baseName, isGlob, leavesProject, levelsOf, parentPath, ROOT } from '../project/paths.js';
 import type { Project } from '../project/project.js';
 import { treeAt } from '../project/scope.js';
 import { settingsFor, type Settings } from '../project/settings.js';
@@ -36,7 +36,7 @@ function exists(project: Project, path: string): boolean {
 
 /** The folder that a path names, or for a glob the one that all its matches lie in. */
 export function fixedPart(project: Project, pattern: string): string {
-  return exists(project, pattern) ? pattern : levelsOf(pattern).findLast((level) => !/[*?[{]/.test(level))!;
+  return exists(project, pattern) ? pattern : levelsOf(pattern).findLast((level) => !isGlob(level))!;
 }
 
 /** Tells whether a leaf is, or lies below, something that the pattern names. */

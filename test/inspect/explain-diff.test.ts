@@ -25,6 +25,7 @@ test('explain gives each value its file and line, with no engine and no writes',
   expect((await tree.ok('explain -e prod port')).stdout).toMatch(
     /platform\/network +not set[^]*services\/web +443 +services\/web\/env\/default\.tfvars:1/,
   );
+  expect((await tree.json('-C services explain -e dev {api,web}')).leaves).toHaveLength(2);
   expect(await tree.refused('explain -e dev replcas')).toContain('Did you mean "replicas"?');
   expect(tree.list()).toEqual(before);
 });

@@ -39,6 +39,7 @@ withEngine('a bundle is applied once, in a fresh clone at another path', async (
   expect(copy.read('a/build/code.zip')).toBe(source.read('a/build/code.zip'));
   const state = backend.states.get('/dev/a');
   expect(await copy.refused('apply --bundle plan.bundle')).toContain('already been applied');
+  expect(await copy.refused('report')).toContain('no run to report');
   expect(await (await clone()).refused('apply --bundle plan.bundle')).toContain('used or stale');
   expect(backend.states.get('/dev/a')).toBe(state);
 });
