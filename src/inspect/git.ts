@@ -135,3 +135,8 @@ export class Git {
     return this.fields(['ls-files', '-z']).map((path) => this.fromRoot(path));
   }
 }
+
+/** The project's folder from the top of its repository. Outside one, the project is the top. */
+export function folderInRepository(root: string): string {
+  return fromDisk(Git.at(root)?.top ?? root, root);
+}

@@ -137,3 +137,10 @@ export function checkHookEnvironments(project: Project, leaf: string, environmen
   }
   problems.throwIfErrors();
 }
+
+/** Those of the names that the root has a file for, or that the config declares. */
+export function knownAtRoot(project: Project, names: readonly string[]): string[] {
+  const { config } = project;
+  const ofRoot = new Set(project.envFolder(ROOT)?.fileNames.map((name) => environmentOfFile(config, name)));
+  return names.filter((name) => ofRoot.has(name) || Object.hasOwn(config.environments, name));
+}

@@ -1,5 +1,5 @@
 import { oneLine } from '../diagnostics/text.js';
-import { levelsOf, parentPath, ROOT } from '../project/paths.js';
+import { baseName, levelsOf, parentPath, ROOT } from '../project/paths.js';
 import type { Edge } from '../run/graph.js';
 import type { Style } from './style.js';
 
@@ -56,7 +56,7 @@ export function treeRows(leaves: readonly string[]): TreeRow[] {
   const isLeaf = new Set(leaves);
   const rows = (folder: string, depth: number): TreeRow[] =>
     [...(children.get(folder) ?? [])].flatMap((path) => [
-      { path, name: path.split('/').at(-1)!, depth, isLeaf: isLeaf.has(path) },
+      { path, name: baseName(path), depth, isLeaf: isLeaf.has(path) },
       ...rows(path, depth + 1),
     ]);
   return [...(isLeaf.has(ROOT) ? [{ path: ROOT, name: ROOT, depth: 0, isLeaf: true }] : []), ...rows(ROOT, 0)];

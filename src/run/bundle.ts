@@ -66,7 +66,11 @@ export function planToBundle(request: Request, options: PlanOptions, file: strin
   checkDestination(file);
   const afterwards = async (session: Session, { leaves, environment }: RunResult): Promise<void> => {
     const contents = new Map<string, Buffer>();
-    const keep = (bytes: Buffer): string => (contents.set(digest(bytes), bytes), digest(bytes));
+    const keep = (bytes: Buffer): string => {
+      const hash = digest(bytes);
+      contents.set(hash, bytes);
+      return hash;
+    };
     for (const job of session.jobs.values()) ignoreFiles(job, [file]);
     writeBundle({
       file,

@@ -3,7 +3,7 @@ import { locationOf } from '../compose/location.js';
 import { shellWord } from '../compose/script.js';
 import { fail, Problems } from '../diagnostics/diagnostic.js';
 import { inWords } from '../diagnostics/suggest.js';
-import { Git } from '../inspect/git.js';
+import { folderInRepository } from '../inspect/git.js';
 import type { Environment } from '../project/environment-names.js';
 import { fromDisk, leavesProject, ROOT } from '../project/paths.js';
 import type { Project } from '../project/project.js';
@@ -104,7 +104,7 @@ export async function pipeline(project: Project, request: PipelineRequest, probl
       fix: 'Set it to the one that you use.',
     });
   const isTofu = /tofu/.test(engine?.name ?? project.config.engine.binary ?? '');
-  const folder = fromDisk(Git.at(project.root)?.top ?? project.root, project.root);
+  const folder = folderInRepository(project.root);
   const common: Fields = {
     environment: name,
     branch,

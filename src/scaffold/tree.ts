@@ -1,6 +1,5 @@
 import { fail, Problems } from '../diagnostics/diagnostic.js';
-import { environmentNames } from '../project/environments.js';
-import { environmentOfFile } from '../project/file-kinds.js';
+import { environmentNames, knownAtRoot } from '../project/environments.js';
 import { MAX_TREE_DEPTH, orderFilesOf, parseOrderFile } from '../project/order-file.js';
 import {
   baseName,
@@ -90,13 +89,8 @@ class Growth {
       );
   }
 
-  /** Those that the root has a file for, or declares. */
   private get environments(): string[] {
-    const { project } = this;
-    const ofRoot = new Set(project.envFolder(ROOT)?.fileNames.map((name) => environmentOfFile(project.config, name)));
-    return environmentNames(project).filter(
-      (name) => ofRoot.has(name) || Object.hasOwn(project.config.environments, name),
-    );
+    return knownAtRoot(this.project, environmentNames(this.project));
   }
 
   private list(path: string): void {

@@ -1,6 +1,5 @@
 import { posix } from 'node:path';
 import type { Command } from 'commander';
-import { fromDisk } from '../../project/paths.js';
 import type { Invocation } from '../invocation.js';
 import { define, formatOption } from '../options.js';
 import { isNarrowed, scopeOf, selectedInAny, type SelectionOptions } from '../selecting.js';
@@ -21,7 +20,7 @@ export function checkCommand(program: Command, invocation: Invocation): void {
     .option('--strict', 'treat warnings as errors')
     .addOption(formatOption('text', 'json', 'github', 'sarif'))
     .action(async (paths: string[], options: Options) => {
-      const [{ check }, { Git }, report] = await Promise.all([
+      const [{ check }, { folderInRepository }, report] = await Promise.all([
         import('../../inspect/check/index.js'),
         import('../../inspect/git.js'),
         import('../../report/check.js'),
@@ -33,7 +32,7 @@ export function checkCommand(program: Command, invocation: Invocation): void {
       const checked = await check(project, { near, leaves, environment }, options.strict ?? false);
       invocation.takeOver(project.warnings);
       process.exitCode = checked.diagnostics.some(({ severity }) => severity === 'error') ? 1 : 0;
-      const prefix = (): string => fromDisk(Git.at(project.root)?.top ?? project.root, project.root);
+      const prefix = (): string => folderInRepository(project.root);
       const inRepository = (base: string) => (path: string) => posix.join(base, path);
       if (options.format === 'sarif')
         return invocation.document(report.sarifData(checked, inRepository(prefix()), VERSION));

@@ -5,6 +5,7 @@ import type { Source } from '../../diagnostics/source.js';
 import { closest } from '../../diagnostics/suggest.js';
 import { parseBody } from '../../hcl/body.js';
 import { declarationKey } from '../../project/environment-names.js';
+import { knownAtRoot } from '../../project/environments.js';
 import {
   environmentOfFile,
   isComposedFile,
@@ -90,10 +91,7 @@ function checkSuffix(
   const { config } = project;
   if (suffix === config.base_environment_ext || declarationKey(config, suffix) !== undefined) return;
   // Any values file makes an environment, so one is trusted only if the root has a file for it too.
-  const trusted = project.memo(checkSuffix, '', () => {
-    const ofRoot = project.envFolder(ROOT)?.fileNames.map((name) => environmentOfFile(config, name)) ?? [];
-    return environments.filter((name) => ofRoot.includes(name) || Object.hasOwn(config.environments, name));
-  });
+  const trusted = project.memo(checkSuffix, '', () => knownAtRoot(project, environments));
   const rivals = environments.includes(suffix) ? trusted : environments;
   const meant = trusted.includes(suffix)
     ? suffix.length > 4
