@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
 import { chmodSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
@@ -6,6 +7,7 @@ import { dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
 import { onPath } from './machine.js';
+import { s3Server } from './s3-server.mjs';
 
 async function listening(server) {
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
@@ -35,6 +37,61 @@ export async function httpBackend() {
   const resources = (path) =>
     backend.states.has(path) ? JSON.parse(backend.states.get(path)).resources.map(({ name }) => name) : [];
   return Object.assign(backend, { resources });
+}
+
+// Keeps the AWS SDK from the metadata service and from the developer's own profiles.
+const AWS_ENV = {
+  AWS_EC2_METADATA_DISABLED: 'true',
+  AWS_CONFIG_FILE: '/dev/null',
+  AWS_SHARED_CREDENTIALS_FILE: '/dev/null',
+};
+
+/**
+ * S3 on loopback, with state in the bucket `state` and locking on. `files` sets `env` for the engine too, through
+ * env/default.env. With `bucketExists: false`, the shell command `createBucket` makes the bucket.
+ */
+export async function s3Backend({ bucketExists = true } = {}) {
+  const buckets = new Map(bucketExists ? [['state', new Map()]] : []);
+  const server = s3Server(buckets);
+  const url = `http://127.0.0.1:${await listening(server)}`;
+  onTestFinished(() => void server.close());
+  const settings = [
+    'bucket = "state"',
+    'key = "${var.environment}/${var.leaf_path}.tfstate"',
+    'region = "us-east-1"',
+    'access_key = "test-access-key"',
+    'secret_key = "test-secret-key"',
+    `endpoints = { ${['s3', 'dynamodb', 'iam', 'sso', 'sts'].map((name) => `${name} = "${url}"`).join(', ')} }`,
+    'max_retries = 1',
+    'use_lockfile = true',
+    'use_path_style = true',
+    'skip_credentials_validation = true',
+    'skip_metadata_api_check = true',
+    'skip_region_validation = true',
+    'skip_requesting_account_id = true',
+  ];
+  const variables = Object.entries(AWS_ENV).map(([name, value]) => `${name}=${value}`);
+  const objects = () => buckets.get('state') ?? new Map();
+  const state = (key) => JSON.parse(objects().get(key));
+  return {
+    url,
+    env: AWS_ENV,
+    files: {
+      'env/backend.tf': 'terraform {\n  backend "s3" {}\n}\n',
+      'env/default.tfbackend': `${settings.join('\n')}\n`,
+      'env/default.env': `${variables.join('\n')}\n`,
+    },
+    createBucket: `'${process.execPath}' -e "fetch('${url}/state', { method: 'PUT' })"`,
+    keys: () => [...objects().keys()].sort(),
+    state,
+    resources: (key) => (objects().has(key) ? state(key).resources.map(({ name }) => name) : []),
+    /** Leaves the lock of a run that died, and gives the lock's id. */
+    lock(key) {
+      const id = randomUUID();
+      objects().set(`${key}.tflock`, JSON.stringify({ ID: id, Operation: 'OperationTypeApply', Who: 'a colleague' }));
+      return id;
+    },
+  };
 }
 
 const DEBIAN = '/usr/lib/postgresql';
