@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
-import { generatedFiles } from './compose/generated-files.js';
-import { composeLeaf as compose } from './compose/leaf.js';
-import { sortedBindings } from './compose/values.js';
+import { generatedFiles } from './compose/generated/files.js';
+import { composeLeaf as compose } from './compose/compose-leaf.js';
+import { sortedBindings } from './compose/values/plain.js';
 import { fail, Problems } from './diagnostics/diagnostic.js';
 import { lineOf } from './diagnostics/source.js';
 import { toPlain, type Plain } from './hcl/value.js';

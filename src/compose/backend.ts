@@ -10,8 +10,8 @@ import { backendNaming } from '../project/file-kinds.js';
 import type { Folder } from '../project/folder.js';
 import { layersOf } from '../project/layers.js';
 import type { Project } from '../project/project.js';
-import { blocksOf, type Unit } from './terraform.js';
-import { refuseReference } from './values-file.js';
+import { blocksOf, type Unit } from './terraform/files.js';
+import { refuseReference } from './values/file.js';
 
 /** Where a leaf keeps its state in one environment. */
 export interface Backend {

@@ -1,7 +1,7 @@
-import { aspectsOf } from '../compose/aspects.js';
-import { isGenerated } from '../compose/header.js';
-import { composeLeaf, type ComposedLeaf } from '../compose/leaf.js';
-import { localModules } from '../compose/local-modules.js';
+import { aspectsOf } from '../compose/comparable.js';
+import { isGenerated } from '../compose/generated-mark.js';
+import { composeLeaf, type ComposedLeaf } from '../compose/compose-leaf.js';
+import { localModules } from '../compose/terraform/local-modules.js';
 import { Problems } from '../diagnostics/diagnostic.js';
 import { inWords } from '../diagnostics/suggest.js';
 import { CONFIG_NAMES } from '../project/config.js';
@@ -11,7 +11,7 @@ import { baseName, childPath, levelsOf, onDisk, parentPath, ROOT } from '../proj
 import type { Project } from '../project/project.js';
 import { topOf } from '../project/scope.js';
 import { leavesOf, walkTree } from '../project/tree.js';
-import { matcherFor } from '../run/selection.js';
+import { matcherFor } from '../run/order/selection.js';
 import { readIfPresent } from '../workdir/disk.js';
 import { isComposedFrom, isLitter } from '../workdir/leaf-files.js';
 import { renderedIn } from '../workdir/rendered-list.js';

@@ -1,8 +1,8 @@
-import type { Binding } from '../compose/binding.js';
-import type { ComposedLeaf } from '../compose/leaf.js';
-import { locationOf } from '../compose/location.js';
-import type { Template } from '../compose/templates.js';
-import { sortedBindings } from '../compose/values.js';
+import type { Binding } from '../compose/values/binding.js';
+import type { ComposedLeaf } from '../compose/compose-leaf.js';
+import { locationOf } from '../compose/state/location.js';
+import type { Template } from '../compose/terraform/templates.js';
+import { sortedBindings } from '../compose/values/plain.js';
 import { fail } from '../diagnostics/diagnostic.js';
 import { lineOf, original, type Position } from '../diagnostics/source.js';
 import { didYouMean } from '../diagnostics/suggest.js';

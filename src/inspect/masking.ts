@@ -1,5 +1,5 @@
-import type { Binding } from '../compose/binding.js';
-import type { ComposedLeaf } from '../compose/leaf.js';
+import type { Binding } from '../compose/values/binding.js';
+import type { ComposedLeaf } from '../compose/compose-leaf.js';
 import {
   isCredentialName,
   isSensitiveName,
@@ -8,7 +8,7 @@ import {
   secretsOf,
   textsIn,
   withoutPasswords,
-} from '../compose/secrets.js';
+} from '../compose/secrets/find.js';
 import { entriesOf, stringValue, type Value } from '../hcl/value.js';
 import type { Config } from '../project/config.js';
 

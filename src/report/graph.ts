@@ -1,6 +1,6 @@
 import { oneLine } from '../diagnostics/text.js';
 import { baseName, levelsOf, parentPath, ROOT } from '../project/paths.js';
-import type { Edge } from '../run/graph.js';
+import type { Edge } from '../run/order/graph.js';
 import type { Style } from './style.js';
 
 /** For each leaf in run order, the leaves that it comes after. */

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { oneLine } from '../diagnostics/text.js';
 import type { Stream } from '../engine/process.js';
-import type { Outcome, RunEvent } from '../run/events.js';
+import type { Outcome, RunEvent } from '../run/leaf/events.js';
 import { renderDiagnostic } from './diagnostics.js';
 import { colouredStatus, countsText } from './run.js';
 import type { Style } from './style.js';

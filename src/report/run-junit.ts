@@ -1,4 +1,4 @@
-import type { Outcome, RunResult } from '../run/events.js';
+import type { Outcome, RunResult } from '../run/leaf/events.js';
 import { escapeXml } from '../diagnostics/markup.js';
 import { countsText } from './run.js';
 

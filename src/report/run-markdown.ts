@@ -1,5 +1,5 @@
 import { counted } from '../diagnostics/suggest.js';
-import type { Outcome, RunResult } from '../run/events.js';
+import type { Outcome, RunResult } from '../run/leaf/events.js';
 import { escapeMarkdown, escapeXml, fenced, markdownTable } from '../diagnostics/markup.js';
 import { countsText, tally } from './run.js';
 

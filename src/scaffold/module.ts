@@ -1,8 +1,8 @@
-import { composeLeaf } from '../compose/leaf.js';
-import { attributeOf, parseTerraform, readVariable, wordOf } from '../compose/module.js';
-import { isGenerated } from '../compose/header.js';
-import { terraformFilesIn } from '../compose/terraform.js';
-import { variablesUsedIn } from '../compose/uses.js';
+import { composeLeaf } from '../compose/compose-leaf.js';
+import { attributeOf, parseTerraform, readVariable, wordOf } from '../compose/terraform/blocks.js';
+import { isGenerated } from '../compose/generated-mark.js';
+import { terraformFilesIn } from '../compose/terraform/files.js';
+import { variablesUsedIn } from '../compose/terraform/variable-uses.js';
 import { fail, Problems } from '../diagnostics/diagnostic.js';
 import { syntaxErrorsIn } from '../hcl/bridge.js';
 import { escapeMarkdown, markdownTable } from '../diagnostics/markup.js';

@@ -1,14 +1,14 @@
-import { composeLeaf } from '../compose/leaf.js';
-import { locationOf } from '../compose/location.js';
-import { shellWord } from '../compose/script.js';
+import { composeLeaf } from '../compose/compose-leaf.js';
+import { locationOf } from '../compose/state/location.js';
+import { shellWord } from '../compose/shell/setup-script.js';
 import { fail, Problems } from '../diagnostics/diagnostic.js';
 import { inWords } from '../diagnostics/suggest.js';
 import { folderInRepository } from '../inspect/git.js';
 import type { Environment } from '../project/environment-names.js';
 import { fromDisk, leavesProject, ROOT } from '../project/paths.js';
 import type { Project } from '../project/project.js';
-import type { Selection } from '../run/selection.js';
-import { findEngine } from '../run/session.js';
+import type { Selection } from '../run/order/selection.js';
+import { findEngine } from '../run/session/session.js';
 import { shippedText, type Fields } from './shipped.js';
 
 export type System = 'github' | 'gitlab' | 'concourse';

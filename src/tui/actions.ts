@@ -1,9 +1,9 @@
-import { apply } from '../run/apply.js';
-import { destroy } from '../run/destroy.js';
-import { removeFromState } from '../run/looking.js';
-import { passthrough, validate } from '../run/passthrough.js';
-import { plan } from '../run/plan.js';
-import { finishPrep } from '../run/prep-processes.js';
+import { apply } from '../run/commands/apply.js';
+import { destroy } from '../run/commands/destroy.js';
+import { removeFromState } from '../run/commands/leaf-status.js';
+import { passthrough, validate } from '../run/commands/tf.js';
+import { plan } from '../run/commands/plan.js';
+import { finishPrep } from '../run/prep/hooks-and-modules.js';
 import type { Action } from './tasks.js';
 
 /** By key. Each is the very function that the command of that name runs. */

@@ -1,4 +1,4 @@
-import type { Vars } from '../compose/command-line-values.js';
+import type { Vars } from '../compose/values/command-line.js';
 import { Problems } from '../diagnostics/diagnostic.js';
 import type { Engine } from '../engine/engine.js';
 import { environmentNames, resolveEnvironment } from '../project/environments.js';
@@ -7,10 +7,10 @@ import { Project } from '../project/project.js';
 import { treeAt } from '../project/scope.js';
 import { leavesOf } from '../project/tree.js';
 import { treeRows, type TreeRow } from '../report/graph.js';
-import type { Approval } from '../run/approval.js';
-import { buildGraph } from '../run/graph-builder.js';
-import type { Request } from '../run/request.js';
-import { findEngine } from '../run/session.js';
+import type { Approval } from '../run/leaf/approval.js';
+import { buildGraph } from '../run/order/build-graph.js';
+import type { Request } from '../run/leaf/request.js';
+import { findEngine } from '../run/session/session.js';
 import { Details, problemLines } from './details.js';
 import { diagnosticsOf, Tasks, type Action, type Task } from './tasks.js';
 

@@ -6,9 +6,9 @@ import { composeLeaves } from '../inspect/leaves.js';
 import { renderDiagnostic } from '../report/diagnostics.js';
 import { renderExplanation } from '../report/explain.js';
 import { PLAIN } from '../report/style.js';
-import { Graph } from '../run/graph.js';
-import { Looker, type Deployed, type Standing } from '../run/looking.js';
-import type { Request } from '../run/request.js';
+import { Graph } from '../run/order/graph.js';
+import { Looker, type Deployed, type Standing } from '../run/commands/leaf-status.js';
+import type { Request } from '../run/leaf/request.js';
 import { diagnosticsOf, type Tasks } from './tasks.js';
 
 export const linesOf = (text: string): string[] => text.trimEnd().split('\n');

@@ -1,6 +1,6 @@
 import { outputLines } from '../report/outputs.js';
 import { countsText } from '../report/run.js';
-import type { Deployed } from '../run/looking.js';
+import type { Deployed } from '../run/commands/leaf-status.js';
 import type { Dashboard } from './dashboard.js';
 import { linesOf } from './details.js';
 import type { Task } from './tasks.js';

@@ -1,8 +1,8 @@
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { diagnosticsIn } from '../diagnostics/system.js';
-import type { Outcome, RunEvent } from '../run/events.js';
-import type { Request } from '../run/request.js';
-import { Turns } from '../run/turns.js';
+import type { Outcome, RunEvent } from '../run/leaf/events.js';
+import type { Request } from '../run/leaf/request.js';
+import { Turns } from '../run/leaf/mutex.js';
 
 export interface Action {
   readonly title: string;

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { printBackend } from '../compose/backend.js';
-import { factIn } from '../compose/header.js';
+import { factIn } from '../compose/generated-mark.js';
 import { Problems } from '../diagnostics/diagnostic.js';
 import { textSource } from '../diagnostics/source.js';
 import { parseJson } from '../hcl/json.js';

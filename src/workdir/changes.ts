@@ -1,8 +1,8 @@
 import { statSync } from 'node:fs';
 import { sep } from 'node:path';
-import type { GeneratedFile } from '../compose/generated-files.js';
-import { factIn, type Fact } from '../compose/header.js';
-import { setsBackend } from '../compose/location.js';
+import type { GeneratedFile } from '../compose/generated/files.js';
+import { factIn, type Fact } from '../compose/generated-mark.js';
+import { setsBackend } from '../compose/state/location.js';
 import { Problems } from '../diagnostics/diagnostic.js';
 import {
   AUTO_VALUES_FILE,

@@ -1,5 +1,5 @@
 import { fstatSync, readdirSync, realpathSync, statSync, type Stats } from 'node:fs';
-import { isGenerated } from '../compose/header.js';
+import { isGenerated } from '../compose/generated-mark.js';
 import type { Config } from '../project/config.js';
 import { isComposedFile, isTerraformFile, templateOf } from '../project/file-kinds.js';
 import { configuredNames, LAST_BACKEND_FILE } from '../project/generated-names.js';

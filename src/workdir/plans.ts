@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Vars } from '../compose/command-line-values.js';
+import type { Vars } from '../compose/values/command-line.js';
 import { LATEST_PLAN_FILE } from '../project/generated-names.js';
 import type { Counts, ResourceAction } from './counts.js';
 import { digestFile } from './digest.js';

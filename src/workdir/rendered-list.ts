@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { sep } from 'node:path';
-import { isGenerated } from '../compose/header.js';
+import { isGenerated } from '../compose/generated-mark.js';
 import { RENDERED_LIST_FILE } from '../project/generated-names.js';
 import { readIfPresent } from './disk.js';
 

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { sep } from 'node:path';
-import type { GeneratedFile } from '../compose/generated-files.js';
-import { factIn, isGenerated } from '../compose/header.js';
+import type { GeneratedFile } from '../compose/generated/files.js';
+import { factIn, isGenerated } from '../compose/generated-mark.js';
 import type { Config } from '../project/config.js';
 import { DiskFiles, type Entry } from '../project/files.js';
 import { AUTO_VALUES_FILE, configuredNames, isLegacyName, RENDERED_LIST_FILE } from '../project/generated-names.js';

@@ -1,7 +1,7 @@
 import { renameSync, writeFileSync } from 'node:fs';
 import { sep } from 'node:path';
-import type { GeneratedFile } from '../compose/generated-files.js';
-import { factIn } from '../compose/header.js';
+import type { GeneratedFile } from '../compose/generated/files.js';
+import { factIn } from '../compose/generated-mark.js';
 import { fail } from '../diagnostics/diagnostic.js';
 import { systemProblem } from '../diagnostics/system.js';
 import { AUTO_VALUES_FILE } from '../project/generated-names.js';

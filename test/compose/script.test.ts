@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-import { fillScript, parseScript } from '../../src/compose/script.js';
+import { fillScript, parseScript } from '../../src/compose/shell/setup-script.js';
 import { Problems } from '../../src/diagnostics/diagnostic.js';
 import { textSource } from '../../src/diagnostics/source.js';
 import { stringValue } from '../../src/hcl/value.js';

@@ -1,9 +1,9 @@
 import { parse } from '@cdktf/hcl2json';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { bind } from '../../src/compose/binding.js';
-import { deriveValues } from '../../src/compose/derived.js';
-import { parseAssignments } from '../../src/compose/values-file.js';
+import { bind } from '../../src/compose/values/binding.js';
+import { deriveValues } from '../../src/compose/values/derived.js';
+import { parseAssignments } from '../../src/compose/values/file.js';
 import { Problems } from '../../src/diagnostics/diagnostic.js';
 import { textSource } from '../../src/diagnostics/source.js';
 import { quote } from '../../src/hcl/print.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Graph } from '../../src/run/graph.js';
-import { schedule } from '../../src/run/scheduler.js';
+import { Graph } from '../../src/run/order/graph.js';
+import { schedule } from '../../src/run/session/scheduler.js';
 
 const graphOf = (needs, kind = 'depends_on') =>
   new Graph(new Map(Object.entries(needs).map(([leaf, list]) => [leaf, list.map((node) => ({ node, kind }))])));

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import type { Invocation } from '../invocation.js';
 import { define, RUN_OPTIONS } from '../options.js';
 import { runAction } from '../run-action.js';
-import type { RunOptions } from '../running.js';
+import type { RunOptions } from '../runner.js';
 
 export function adoptCommand(program: Command, invocation: Invocation): void {
   define(program, {
@@ -14,7 +14,7 @@ export function adoptCommand(program: Command, invocation: Invocation): void {
     .option('--forget', 'accept the new location as it is, and move nothing')
     .action(
       runAction<RunOptions & { forget?: boolean }>(invocation, async (request, { forget = false }) =>
-        (await import('../../run/adopt.js')).adopt(request, forget),
+        (await import('../../run/commands/adopt.js')).adopt(request, forget),
       ),
     );
 }

@@ -3,8 +3,8 @@ import { Option, type Command } from 'commander';
 import { fail } from '../../diagnostics/diagnostic.js';
 import type { Invocation } from '../invocation.js';
 import { collect, define, RUN_OPTIONS } from '../options.js';
-import type { RunOptions } from '../running.js';
-import { selected, selectedInAny } from '../selecting.js';
+import type { RunOptions } from '../runner.js';
+import { selected, selectedInAny } from '../selection.js';
 
 interface Options extends RunOptions {
   readonly remoteStateAfterApply?: boolean;
@@ -14,9 +14,9 @@ interface Options extends RunOptions {
 
 async function applySaved(invocation: Invocation, paths: string[], options: Options): Promise<void> {
   const [{ runCommand }, { apply }, { plannedEnvironment }] = await Promise.all([
-    import('../running.js'),
-    import('../../run/apply.js'),
-    import('../../run/seals.js'),
+    import('../runner.js'),
+    import('../../run/commands/apply.js'),
+    import('../../run/seal/verdict.js'),
   ]);
   if (options.bundleDeferred !== undefined)
     fail({ message: '--bundle-deferred goes with --bundle.', fix: 'Add --bundle FILE, or use --replan.' });
@@ -35,9 +35,9 @@ async function applySaved(invocation: Invocation, paths: string[], options: Opti
 
 async function applyBundled(invocation: Invocation, paths: string[], options: Options, files: string[]): Promise<void> {
   const [{ Runner }, { applyBundles, planDeferred }, { readBundles, checkDestination }] = await Promise.all([
-    import('../running.js'),
-    import('../../run/bundle.js'),
-    import('../../run/bundle-file.js'),
+    import('../runner.js'),
+    import('../../run/bundle/pack.js'),
+    import('../../run/bundle/format.js'),
   ]);
   const bundles = readBundles(files.map((file) => resolve(invocation.folder, file)));
   const next = options.bundleDeferred === undefined ? undefined : resolve(invocation.folder, options.bundleDeferred);

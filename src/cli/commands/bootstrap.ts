@@ -9,5 +9,5 @@ export function bootstrapCommand(program: Command, invocation: Invocation): void
     description: 'apply the leaf that creates the backend on local state, then move that state into it',
     examples: ['bootstrap -e prod state-bucket'],
     options: [...RUN_OPTIONS, 'accept'],
-  }).action(runAction(invocation, async (request) => (await import('../../run/adopt.js')).bootstrap(request)));
+  }).action(runAction(invocation, async (request) => (await import('../../run/commands/adopt.js')).bootstrap(request)));
 }

@@ -13,7 +13,7 @@ export function bundleCommand(program: Command, invocation: Invocation): void {
     options: ['json'],
   }).action(async (files: string[]) => {
     const [{ readBundles, plannedIn }, { renderActions, renderRun, runData }] = await Promise.all([
-      import('../../run/bundle-file.js'),
+      import('../../run/bundle/format.js'),
       import('../../report/run.js'),
     ]);
     const bundles = readBundles(files.map((file) => resolve(invocation.folder, file)));

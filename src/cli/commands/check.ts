@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import type { Command } from 'commander';
 import type { Invocation } from '../invocation.js';
 import { define, formatOption } from '../options.js';
-import { isNarrowed, scopeOf, selectedInAny, type SelectionOptions } from '../selecting.js';
+import { isNarrowed, scopeOf, selectedInAny, type SelectionOptions } from '../selection.js';
 import { VERSION } from './version.js';
 
 interface Options extends SelectionOptions {

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { counted } from '../../diagnostics/suggest.js';
-import { clean } from '../../run/prep.js';
+import { clean } from '../../run/prep/prep.js';
 import type { Invocation } from '../invocation.js';
 import { define } from '../options.js';
-import { selectIn, type SelectionOptions } from '../selecting.js';
+import { selectIn, type SelectionOptions } from '../selection.js';
 
 export function cleanCommand(program: Command, invocation: Invocation): void {
   define(program, {

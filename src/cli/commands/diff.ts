@@ -3,7 +3,7 @@ import { fail } from '../../diagnostics/diagnostic.js';
 import { withExactValues } from '../../hcl/json.js';
 import type { Invocation } from '../invocation.js';
 import { define, formatOption } from '../options.js';
-import { isNarrowed, scopeOf, selectIn, type SelectionOptions } from '../selecting.js';
+import { isNarrowed, scopeOf, selectIn, type SelectionOptions } from '../selection.js';
 
 interface Options extends SelectionOptions {
   readonly against?: string;

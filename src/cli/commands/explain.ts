@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
-import { parseVars } from '../../compose/command-line-values.js';
+import { parseVars } from '../../compose/values/command-line.js';
 import { withExactValues } from '../../hcl/json.js';
 import { isBranch } from '../../project/tree.js';
 import type { Invocation } from '../invocation.js';
 import { define } from '../options.js';
-import { selected, type SelectionOptions } from '../selecting.js';
+import { selected, type SelectionOptions } from '../selection.js';
 
 interface Options extends SelectionOptions {
   readonly name?: string;

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Invocation } from '../invocation.js';
 import { define, formatOption } from '../options.js';
-import { selectedInAny, type SelectionOptions } from '../selecting.js';
+import { selectedInAny, type SelectionOptions } from '../selection.js';
 
 export function graphCommand(program: Command, invocation: Invocation): void {
   define(program, {

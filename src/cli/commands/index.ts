@@ -16,7 +16,7 @@ import { graphCommand } from './graph.js';
 import { initCommand } from './init.js';
 import { listCommand } from './list.js';
 import { outputCommand } from './output.js';
-import { execCommand, tfCommand } from './passthrough.js';
+import { execCommand, tfCommand } from './tf.js';
 import { pipelineCommand } from './pipeline.js';
 import { planCommand } from './plan.js';
 import { preflightCommand } from './preflight.js';

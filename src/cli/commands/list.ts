@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Invocation } from '../invocation.js';
 import { define, formatOption } from '../options.js';
-import { selectedInAny, type SelectionOptions } from '../selecting.js';
+import { selectedInAny, type SelectionOptions } from '../selection.js';
 
 export function listCommand(program: Command, invocation: Invocation): void {
   define(program, {
@@ -15,7 +15,7 @@ export function listCommand(program: Command, invocation: Invocation): void {
     .action(async (paths: string[], options: SelectionOptions & { tree?: boolean; format: string }) => {
       const [{ renderTree, renderList, matrixData }, { wavesOf }] = await Promise.all([
         import('../../report/graph.js'),
-        import('../../run/queue.js'),
+        import('../../run/order/queue.js'),
       ]);
       const selection = await selectedInAny(invocation, paths, options);
       const { reasons, removed } = selection;

@@ -3,8 +3,8 @@ import { didYouMean } from '../../diagnostics/suggest.js';
 import type { Outputs } from '../../engine/json.js';
 import type { Invocation } from '../invocation.js';
 import { define, RUN_OPTIONS } from '../options.js';
-import type { RunOptions } from '../running.js';
-import { selected } from '../selecting.js';
+import type { RunOptions } from '../runner.js';
+import { selected } from '../selection.js';
 
 interface Options extends RunOptions {
   readonly name?: string;
@@ -21,8 +21,8 @@ export function outputCommand(program: Command, invocation: Invocation): void {
     .option('--name <name>', 'the output, where a folder has the same name')
     .action(async (first: string | undefined, rest: string[], options: Options) => {
       const [{ Runner }, { outputs }, report] = await Promise.all([
-        import('../running.js'),
-        import('../../run/passthrough.js'),
+        import('../runner.js'),
+        import('../../run/commands/tf.js'),
         import('../../report/outputs.js'),
       ]);
       const { name, paths } = invocation.nameAndPaths(options.name, first, rest);

@@ -2,7 +2,7 @@ import { Argument, type Command } from 'commander';
 import type { System } from '../../scaffold/pipeline.js';
 import type { Invocation } from '../invocation.js';
 import { define, wholeNumber } from '../options.js';
-import { scopeOf, selected } from '../selecting.js';
+import { scopeOf, selected } from '../selection.js';
 
 export function pipelineCommand(program: Command, invocation: Invocation): void {
   define(program, {

@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import type { Invocation } from '../invocation.js';
 import { define, RUN_OPTIONS } from '../options.js';
 import { runAction } from '../run-action.js';
-import type { RunOptions } from '../running.js';
+import type { RunOptions } from '../runner.js';
 
 interface Options extends RunOptions {
   readonly cached?: boolean;
@@ -24,8 +24,8 @@ export function planCommand(program: Command, invocation: Invocation): void {
     .action(
       runAction<Options>(invocation, async (request, options) =>
         options.bundle === undefined
-          ? (await import('../../run/plan.js')).plan(request, options)
-          : (await import('../../run/bundle.js')).planToBundle(
+          ? (await import('../../run/commands/plan.js')).plan(request, options)
+          : (await import('../../run/bundle/pack.js')).planToBundle(
               request,
               options,
               resolve(invocation.folder, options.bundle),

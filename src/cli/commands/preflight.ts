@@ -9,5 +9,7 @@ export function preflightCommand(program: Command, invocation: Invocation): void
     description: 'apply a throwaway copy of an environment, run the test hooks, and destroy it',
     examples: ['preflight -e dev', 'preflight -e dev app/web --with-dependencies'],
     options: [...RUN_OPTIONS, 'dryRun', 'script'],
-  }).action(runAction(invocation, async (request) => (await import('../../run/preflight.js')).preflight(request)));
+  }).action(
+    runAction(invocation, async (request) => (await import('../../run/commands/preflight.js')).preflight(request)),
+  );
 }

@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
-import { parseVars } from '../../compose/command-line-values.js';
+import { parseVars } from '../../compose/values/command-line.js';
 import { counted } from '../../diagnostics/suggest.js';
-import type { Outcome } from '../../run/events.js';
-import { prep } from '../../run/prep.js';
+import type { Outcome } from '../../run/leaf/events.js';
+import { prep } from '../../run/prep/prep.js';
 import { NO_CHANGES } from '../../workdir/counts.js';
 import type { Invocation } from '../invocation.js';
 import { define, RUN_OPTIONS } from '../options.js';
-import type { RunOptions } from '../running.js';
-import { selected } from '../selecting.js';
+import type { RunOptions } from '../runner.js';
+import { selected } from '../selection.js';
 
 export function prepCommand(program: Command, invocation: Invocation): void {
   define(program, {
@@ -29,8 +29,8 @@ export function prepCommand(program: Command, invocation: Invocation): void {
       let outcomes: Outcome[] = [];
       if (unfinished.length > 0) {
         const [{ Runner }, { finishPrep }] = await Promise.all([
-          import('../running.js'),
-          import('../../run/prep-processes.js'),
+          import('../runner.js'),
+          import('../../run/prep/hooks-and-modules.js'),
         ]);
         outcomes = await finishPrep(
           new Runner(invocation, options, { ...selection, leaves: unfinished }).request,

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { fail } from '../../diagnostics/diagnostic.js';
-import type { RunResult } from '../../run/events.js';
+import type { RunResult } from '../../run/leaf/events.js';
 import { readLastRun } from '../../workdir/last-run.js';
 import type { Invocation } from '../invocation.js';
 import { collect, define, formatOption } from '../options.js';
@@ -12,7 +12,7 @@ async function subject(invocation: Invocation, files: readonly string[]): Promis
       readLastRun<RunResult>(invocation.project.root) ??
       fail({ message: 'There is no run to report.', fix: 'Run "colonize plan" first, or name a bundle.' })
     );
-  const { readBundles, plannedIn } = await import('../../run/bundle-file.js');
+  const { readBundles, plannedIn } = await import('../../run/bundle/format.js');
   return plannedIn(readBundles(files.map((file) => resolve(invocation.folder, file))));
 }
 

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { parseVars } from '../../compose/command-line-values.js';
+import { parseVars } from '../../compose/values/command-line.js';
 import { fail } from '../../diagnostics/diagnostic.js';
 import { isProtected } from '../../project/environment-names.js';
 import { environmentNames } from '../../project/environments.js';

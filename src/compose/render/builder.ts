@@ -5,7 +5,7 @@ import { placeOf, type Position } from '../../diagnostics/source.js';
 import { isIdentifier } from '../../hcl/cursor.js';
 import { escapeString } from '../../hcl/print.js';
 import { matchesPattern } from '../../project/environment-names.js';
-import { addressOf } from '../addresses.js';
+import { addressOf } from '../terraform/addresses.js';
 import { failAt, TemplateError, type Context } from './context.js';
 import { References } from './references.js';
 import type { BlockInfo, Body, Reference, Tf } from './types.js';

@@ -1,5 +1,5 @@
-import { isGenerated } from '../../compose/header.js';
-import { parseTerraform } from '../../compose/module.js';
+import { isGenerated } from '../../compose/generated-mark.js';
+import { parseTerraform } from '../../compose/terraform/blocks.js';
 import { Problems } from '../../diagnostics/diagnostic.js';
 import type { Source } from '../../diagnostics/source.js';
 import { closest } from '../../diagnostics/suggest.js';

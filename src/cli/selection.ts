@@ -1,0 +1,93 @@
+import type { Environment } from '../project/environment-names.js';
+import { isGlob } from '../project/paths.js';
+import { fixedPart, select, type Criteria, type Selection } from '../run/order/selection.js';
+import type { Invocation } from './invocation.js';
+
+export interface SelectionOptions {
+  readonly exclude?: string[];
+  readonly tag?: string[];
+  /** As `--changed=REF` it starts with `=`. Otherwise the word after the flag may be a ref or a path. */
+  readonly changed?: string | true | undefined;
+  readonly withDependencies?: boolean;
+  readonly withDependents?: boolean;
+  readonly shard?: Criteria['shard'];
+}
+
+export interface Selected<E> extends Selection {
+  readonly environment: E;
+  /** With `--changed`: the leaves that are no longer there. */
+  readonly removed: readonly string[];
+}
+
+/** The paths from the root that a command line names, and the folders that those lie in. */
+export function scopeOf(
+  invocation: Invocation,
+  typed: readonly string[],
+  { changed }: SelectionOptions,
+): { paths: string[]; near: string[]; ref: string | undefined } {
+  const isPath = typeof changed === 'string' && !changed.startsWith('=') && invocation.namesLeaves(changed);
+  const named = [...(isPath ? [changed] : []), ...typed];
+  const paths = named.length > 0 ? named.map((path) => invocation.pathOf(path)) : [invocation.here];
+  const ref = typeof changed === 'string' && !isPath ? changed.replace(/^=/, '') || undefined : undefined;
+  return { paths, near: paths.map((path) => fixedPart(invocation.project, path)), ref };
+}
+
+export async function selectIn<E extends Environment | undefined>(
+  invocation: Invocation,
+  typed: readonly string[],
+  options: SelectionOptions,
+  environmentNear: (near: readonly string[]) => E,
+): Promise<Selected<E>> {
+  const { project, problems } = invocation;
+  const { paths, near, ref } = scopeOf(invocation, typed, options);
+  const environment = environmentNear(near);
+  const changes =
+    options.changed === undefined
+      ? undefined
+      : new (await import('../inspect/changed.js')).Changes(project, (git) => git.mergeBase(ref), near);
+  const selection = await select(project, environment, {
+    ...options,
+    paths,
+    exclude: options.exclude?.map((path) => invocation.pathOf(path)) ?? [],
+    tags: options.tag ?? [],
+    changed: changes && ((leaves) => changes.reasons(leaves, environment)),
+  });
+  const removed = changes?.removed(environment) ?? [];
+  for (const path of removed) {
+    problems.warn({
+      path,
+      code: 'orphaned-state',
+      message: `${path} was removed, so its state and resources may be orphaned. Colonize will not destroy them.`,
+      fix: 'If it was renamed, run "colonize adopt" in its new folder. If it is to go, destroy it from a commit that still has it.',
+    });
+  }
+  return { ...selection, environment, removed };
+}
+
+/** The selection of a command that needs an environment. */
+export function selected(
+  invocation: Invocation,
+  typed: readonly string[],
+  options: SelectionOptions,
+): Promise<Selected<Environment>> {
+  return selectIn(invocation, typed, options, (near) => invocation.environment(near));
+}
+
+/** With no environment given, the leaves of any environment. */
+export function selectedInAny(
+  invocation: Invocation,
+  typed: readonly string[],
+  options: SelectionOptions,
+): Promise<Selected<Environment | undefined>> {
+  return selectIn(invocation, typed, options, (near) =>
+    invocation.environmentName === undefined ? undefined : invocation.environment(near),
+  );
+}
+
+/** Whether the selection is more than a list of folders. */
+export function isNarrowed(
+  typed: readonly string[],
+  { exclude, tag, changed, withDependencies, withDependents, shard }: SelectionOptions,
+): boolean {
+  return typed.some(isGlob) || [exclude, tag, changed, withDependencies, withDependents, shard].some(Boolean);
+}

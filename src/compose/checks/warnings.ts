@@ -1,0 +1,49 @@
+import { Problems } from '../../diagnostics/diagnostic.js';
+import { closest } from '../../diagnostics/suggest.js';
+import { childPath } from '../../project/paths.js';
+import type { Project } from '../../project/project.js';
+import type { Vars } from '../values/command-line.js';
+import { isGenerated } from '../generated-mark.js';
+import type { ComposedLeaf } from '../compose-leaf.js';
+import { isCredentialName, isSensitiveName } from '../secrets/find.js';
+import { parseValuesFile } from '../values/file.js';
+
+/** The leaf's own values files, which the engine loads without being told to. */
+export function selfLoadingFiles(project: Project, leaf: string): string[] {
+  const names = project
+    .folder(leaf)
+    .fileNames.filter((name) => /(^terraform|\.auto)\.tfvars(\.json)?$/.test(name) && !name.startsWith('_combined'));
+  return names
+    .map((name) => childPath(leaf, name))
+    .filter((path, index) => !isGenerated(names[index]!, project.source(path).text));
+}
+
+/** Warns of what is allowed, but would likely give another value than the user expects. */
+export function warnOfSlips(project: Project, leaf: ComposedLeaf, problems: Problems): void {
+  const { path, values, inputs } = leaf;
+  const ignored = new Problems();
+  for (const file of ignored.attempt(() => selfLoadingFiles(project, path)) ?? []) {
+    for (const { name, at } of ignored.attempt(() => project.parsed(file, parseValuesFile)) ?? []) {
+      const rival = values.get(name)?.place ?? inputs.find((input) => input.name === name)?.path;
+      if (rival === undefined) continue;
+      problems.warn({
+        at,
+        concealed: isSensitiveName(project.config, leaf.variables, name) || isCredentialName(name) || !values.has(name),
+        code: 'competing-auto-tfvars',
+        message: `${file} sets ${name}, which is also composed (from ${rival}). Colonize uses the composed value, but the engine run by hand may use this one.`,
+        fix: "Move it to the leaf's environments folder, or remove it.",
+      });
+    }
+  }
+}
+
+export function warnOfNewVars({ values, variables }: ComposedLeaf, vars: Vars, problems: Problems): void {
+  for (const name in vars) {
+    if (values.get(name)?.overrides.length !== 0 || variables.described.has(name)) continue;
+    const meant = closest(
+      name,
+      [...values.keys(), ...variables.described.keys()].filter((other) => other !== name),
+    );
+    if (meant) problems.warn({ message: `--var ${name} replaces no value.`, fix: `Did you mean "${meant}"?` });
+  }
+}

@@ -1,0 +1,55 @@
+import { canonical } from '../hcl/print.js';
+import { ROOT } from '../project/paths.js';
+import type { Project } from '../project/project.js';
+import type { Binding } from './values/binding.js';
+import type { ComposedLeaf } from './compose-leaf.js';
+
+const canonicalTexts = new WeakMap<Binding['value'], string>();
+
+function canonicalOf({ value }: Binding): string {
+  let text = canonicalTexts.get(value);
+  if (text === undefined) canonicalTexts.set(value, (text = canonical(value)));
+  return text;
+}
+
+/**
+ * All that a composed leaf means to the engine, as text under names that can be shown. Two leaves with equal
+ * aspects plan alike, whichever file or line a value came from and wherever the checkout lies.
+ */
+export function aspectsOf({ root }: Project, leaf: ComposedLeaf): Map<string, string> {
+  const aspects = new Map<string, string>();
+  const isPath = ({ name, origin }: Binding): boolean =>
+    origin === 'automatic' && (name === 'root_path' || name === 'origin_path');
+  const placed = [...leaf.values.values()]
+    .filter((binding) => isPath(binding) || binding.uses.some(isPath))
+    .map(({ name }) => name);
+  // Only what was built from those values is touched: other text may hold the same characters by chance.
+  const anywhere = (text: string, isPlaced: boolean): string =>
+    isPlaced ? text.replaceAll(JSON.stringify(root).slice(1, -1), '\0root').replaceAll(root, '\0root') : text;
+  const mentions = (source = ''): boolean => placed.some((name) => source.includes(`var.${name}`));
+  const codeIsPlaced = placed.some((name) => leaf.code.usedValues.has(name));
+
+  // Where the root is the leaf, these are the name of the checkout's folder.
+  const isIdle = ({ name, origin }: Binding): boolean =>
+    leaf.path === ROOT &&
+    origin === 'automatic' &&
+    name.startsWith('tmpl_') &&
+    !leaf.units.some(({ source }) => source.text.includes(name));
+  for (const binding of [...leaf.values.values()].filter((each) => !isIdle(each)))
+    aspects.set(`the value ${binding.name}`, anywhere(canonicalOf(binding), placed.includes(binding.name)));
+  for (const { source } of [...leaf.units, ...leaf.code.files])
+    aspects.set(`the file ${source.path}`, anywhere(source.text, codeIsPlaced && source.origins !== undefined));
+  for (const { name, text, at } of leaf.processEnv)
+    aspects.set(`the variable ${name}`, anywhere(text, mentions(at.source.text)));
+  for (const { name, path, output } of leaf.inputs)
+    aspects.set(`the source of the input ${name}`, `${path}\0${output}`);
+  if (leaf.script) aspects.set('the setup script', anywhere(leaf.script.text, mentions(leaf.script.source)));
+  const { type, settings, workspace = '' } = leaf.backend;
+  const backendIsPlaced = [...settings.values()].some(
+    ({ at }) => mentions(at?.source.text) || (codeIsPlaced && at?.source.origins !== undefined),
+  );
+  return aspects.set(
+    'the backend',
+    anywhere(`${type} ${workspace} ${canonical({ kind: 'map', entries: settings })}`, backendIsPlaced),
+  );
+}

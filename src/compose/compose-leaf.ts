@@ -1,0 +1,175 @@
+import { Problems } from '../diagnostics/diagnostic.js';
+import type { DotenvEntry } from '../project/dotenv.js';
+import type { Environment } from '../project/environment-names.js';
+import { SCHEMA_NAMES } from '../project/file-kinds.js';
+import type { Folder } from '../project/folder.js';
+import { envFolders } from '../project/layers.js';
+import { ROOT } from '../project/paths.js';
+import type { Project } from '../project/project.js';
+import { settingsFor, type Input, type Settings } from '../project/settings.js';
+import { composeBackend, type Backend } from './backend.js';
+import { checkVariableName, lookupIn, override, type Bindings } from './values/binding.js';
+import { commandLineBinding, type Vars } from './values/command-line.js';
+import { derivedLines, deriveValues } from './values/derived.js';
+import { composeProcessEnv } from './shell/process-env.js';
+import type { RenderedFile } from './render/index.js';
+import { fillScript, parseScript } from './shell/setup-script.js';
+import { concealed } from './secrets/find.js';
+import { Sources } from './gather-terraform.js';
+import type { Template } from './terraform/templates.js';
+import { variablesOf, type Unit, type Variables } from './terraform/files.js';
+import { plainValues } from './values/plain.js';
+
+interface Values {
+  /** The final values. */
+  readonly values: Bindings;
+  readonly plain: Bindings;
+  readonly derived: Bindings;
+  /** The permission bits that all files behind the values have. */
+  readonly valuesMode: number;
+}
+
+export interface Code {
+  readonly skipped: readonly string[];
+  readonly files: readonly RenderedFile[];
+  readonly usedValues: ReadonlySet<string>;
+  /** The partials, imports and other files that were read or referred to. */
+  readonly usedFiles: ReadonlySet<string>;
+}
+
+const NO_CODE: Code = { skipped: [], files: [], usedValues: new Set(), usedFiles: new Set() };
+
+/** One leaf in one environment, as plain data. Every command reads this same thing. */
+export interface ComposedLeaf extends Values {
+  readonly path: string;
+  readonly environment: Environment;
+  readonly settings: Settings;
+  /** The inputs that `--var` has not replaced. */
+  readonly inputs: readonly Input[];
+  readonly templates: readonly Template[];
+  readonly units: readonly Unit[];
+  /** What its templates that are code did. With `--no-code`, they are only listed as skipped. */
+  readonly code: Code;
+  readonly variables: Variables;
+  readonly backend: Backend;
+  readonly processEnv: readonly DotenvEntry[];
+  readonly script:
+    { readonly text: string; readonly source: string; readonly path: string; readonly mode: number } | undefined;
+}
+
+/** Adds every mistake it finds to `problems`, and then returns nothing. */
+export async function composeLeaf(
+  project: Project,
+  path: string,
+  environment: Environment,
+  vars: Vars,
+  problems: Problems,
+): Promise<ComposedLeaf | undefined> {
+  const composer = new Composer(project, path, environment, vars);
+  const leaf = await composer.problems.attemptAsync(() => composer.compose());
+  for (const diagnostic of composer.problems.all)
+    problems.add(concealed(diagnostic, project.config, composer.variables));
+  return composer.problems.errorCount === 0 ? leaf : undefined;
+}
+
+class Composer {
+  readonly problems = new Problems();
+  variables: Variables | undefined;
+
+  constructor(
+    private readonly project: Project,
+    private readonly path: string,
+    private readonly environment: Environment,
+    private readonly vars: Vars,
+  ) {}
+
+  async compose(): Promise<ComposedLeaf | undefined> {
+    const { project, path, environment, problems } = this;
+    const folders = envFolders(project, path);
+    let settings = problems.attempt(() => settingsFor(project, path, environment));
+    const inputs = settings?.inputs.filter(({ name }) => !Object.hasOwn(this.vars, name)) ?? [];
+    for (const { name, at } of inputs) problems.attempt(() => checkVariableName(name, at));
+    const sources = new Sources(project, path, environment, folders, settings?.flatten ?? false, problems);
+    let units = sources.units();
+    this.variables = variablesOf(units);
+
+    const composed = this.values(folders, inputs);
+    if (!composed || !settings) return undefined;
+    const { values, plain, derived, valuesMode } = composed;
+    let code = NO_CODE;
+    if (sources.code.length > 0) {
+      const context = project.runsCode
+        ? new (await import('./render/index.js')).Context(project, path, environment, values, inputs, valuesMode)
+        : undefined;
+      if (context) await sources.render(context);
+      code = context
+        ? { skipped: [], files: sources.files, usedValues: context.usedValues, usedFiles: context.usedFiles }
+        : { ...NO_CODE, skipped: sources.code };
+      // The output cannot speak for a file that only the engine reads, nor for a template that did not run.
+      settings = { ...settings, watch: [...settings.watch, ...(context?.referred ?? code.skipped)] };
+      units = sources.units();
+      this.variables = variablesOf(units);
+    }
+    const script = problems.attempt(() => this.script(values));
+    const processEnv = composeProcessEnv(project, folders, environment, values, problems);
+    const backend = composeBackend(project, environment, { units, folders, lookup: lookupIn(values) }, problems);
+    const { templates } = sources;
+    const leaf = {
+      path,
+      environment,
+      settings,
+      inputs,
+      values,
+      plain,
+      derived,
+      valuesMode,
+      templates,
+      units,
+      code,
+      variables: this.variables,
+      backend,
+      processEnv,
+      script,
+    };
+    const schemas = folders.flatMap((folder) => SCHEMA_NAMES.flatMap((name) => folder.file(name) ?? []));
+    if (schemas.length > 0) (await import('./checks/schema.js')).checkSchemas(project, leaf, schemas, problems);
+    return leaf;
+  }
+
+  private values(folders: readonly Folder[], inputs: readonly Input[]): Values | undefined {
+    const { project, environment, problems } = this;
+    const { merge } = project.config;
+    const errorsBefore = problems.errorCount;
+    const { bindings: plain, mode } = plainValues(project, this.path, environment, problems);
+    const { lines, mode: derivedMode } = derivedLines(project, folders, environment, problems);
+    // With a values file unread, every use of its values would be reported as a mistake too.
+    if (problems.errorCount > errorsBefore) return undefined;
+    // An input replaces a value of its name, and is not known until a run.
+    for (const { name } of inputs) for (const bindings of [plain, lines]) bindings.delete(name);
+
+    const given = Object.entries(this.vars).map(([name, text]) =>
+      commandLineBinding(name, text, plain.get(name), this.variables?.described.get(name)),
+    );
+    for (const binding of given) plain.set(binding.name, override(plain.get(binding.name), binding, merge));
+    const derived = deriveValues(lines, plain, merge, problems);
+    if (problems.errorCount > errorsBefore) return undefined;
+    for (const binding of given) {
+      if (derived.has(binding.name)) derived.set(binding.name, override(derived.get(binding.name), binding, merge));
+    }
+    const values = derived.size === 0 ? plain : new Map(plain);
+    derived.forEach((binding, name) => values.set(name, binding));
+    return { values, plain, derived, valuesMode: mode & derivedMode };
+  }
+
+  private script(values: Bindings): ComposedLeaf['script'] {
+    const { project } = this;
+    const path = project.envFolder(ROOT)?.file(project.config.remote_config_file);
+    if (path === undefined) return undefined;
+    return {
+      path,
+      text: fillScript(project.parsed(path, parseScript), values, this.problems),
+      source: project.source(path).text,
+      mode: project.source(path).mode,
+    };
+  }
+}

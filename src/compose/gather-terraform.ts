@@ -1,0 +1,123 @@
+import type { Problems } from '../diagnostics/diagnostic.js';
+import type { Source } from '../diagnostics/source.js';
+import { parseJsonBody } from '../hcl/json-body.js';
+import type { Environment } from '../project/environment-names.js';
+import { isRenderedFile } from '../project/file-kinds.js';
+import type { Folder } from '../project/folder.js';
+import { isOverrideFile } from '../project/generated-names.js';
+import { baseName, childPath } from '../project/paths.js';
+import type { Project } from '../project/project.js';
+import { flattenedFolders } from './terraform/flatten.js';
+import { isGenerated } from './generated-mark.js';
+import { parseTerraform } from './terraform/blocks.js';
+import type { Context, RenderedFile } from './render/index.js';
+import { chooseTemplates, type Template } from './terraform/templates.js';
+import { terraformFilesIn, type Unit } from './terraform/files.js';
+
+/** Gathers a leaf's Terraform: what it inherits, its templates, its sub-folders and its own files. */
+export class Sources {
+  private readonly top: Template[];
+  private flattened: { folder: Folder; templates: Template[] }[] = [];
+  private readonly rendered = new Map<string, Pick<Unit, 'source' | 'body'> | undefined>();
+  /** The leaf's `.eta` files that are not Terraform. */
+  readonly others: string[];
+  files: RenderedFile[] = [];
+
+  constructor(
+    private readonly project: Project,
+    private readonly leaf: string,
+    private readonly environment: Environment,
+    private readonly folders: readonly Folder[],
+    private readonly flatten: boolean,
+    private readonly problems: Problems,
+  ) {
+    const own = project.folder(leaf);
+    this.top = chooseTemplates([...folders, own], environment);
+    this.others = own.fileNames.filter(isRenderedFile).map((name) => childPath(leaf, name));
+    this.findSubFolders();
+  }
+
+  private findSubFolders(): void {
+    if (!this.flatten) return;
+    const bodies = [...this.rendered.values()].flatMap((unit) => unit?.body ?? []);
+    this.flattened = flattenedFolders(this.project, this.leaf, this.folders, bodies).map((folder) => ({
+      folder,
+      templates: chooseTemplates([folder], this.environment),
+    }));
+  }
+
+  get templates(): Template[] {
+    return this.flatten ? [...this.top, ...this.flattened.flatMap(({ templates }) => templates)] : this.top;
+  }
+
+  /** The files that would run code. */
+  get code(): string[] {
+    return [
+      ...this.templates.flatMap(({ selected, isCode, path }) => (selected && isCode ? path : [])),
+      ...this.others,
+    ];
+  }
+
+  async render(context: Context): Promise<void> {
+    const { renderTemplate, renderFiles } = await import('./render/index.js');
+    const renderAll = async (templates: readonly Template[]): Promise<void> => {
+      for (const { path } of templates.filter(({ selected, isCode }) => selected && isCode)) {
+        if (this.rendered.has(path)) continue;
+        const parsed = (source: Source): Pick<Unit, 'source' | 'body'> => ({
+          source,
+          body: (path.endsWith('.ts') ? parseJsonBody : parseTerraform)(source),
+        });
+        this.rendered.set(
+          path,
+          await this.problems.attemptAsync(async () => parsed(await renderTemplate(context, path))),
+        );
+      }
+      this.findSubFolders();
+    };
+    // What the first are rendered to may show that a sub-folder is a module.
+    await renderAll(this.top);
+    await renderAll(this.templates);
+    if (this.others.length > 0) this.files = await renderFiles(context, this.others, this.problems);
+  }
+
+  /** Templates that are code are among them only once they are rendered. */
+  units(): Unit[] {
+    const { project, problems } = this;
+    const units: Unit[] = [];
+    let apart = 0;
+    const add = (role: Unit['role'], path: string, name: string, made?: Pick<Unit, 'source' | 'body'>): void =>
+      problems.attempt(() => {
+        const source = made?.source ?? project.source(path);
+        if (role === 'own' && isGenerated(name, source.text)) return;
+        // Override files and JSON mean something else than their text would in the combined file, so each gets its own.
+        const joins = name.endsWith('.tf') && !isOverrideFile(name);
+        const file =
+          role === 'own'
+            ? name
+            : joins
+              ? project.config.combined_tf_file
+              : `_combined_${String(++apart).padStart(2, '0')}_${name}`;
+        units.push({ role, file, source, body: made?.body ?? project.parsed(path, parseTerraform) });
+        if (role === 'own' && source.utf16) {
+          problems.warn({
+            path,
+            code: 'encoding',
+            message: `The encoding of ${path} is UTF-16, which the engine cannot read.`,
+            fix: 'Save it as UTF-8.',
+          });
+        }
+      });
+    const addFiles = (role: Unit['role'], folder: Folder): void =>
+      terraformFilesIn(project, folder).forEach((path) => add(role, path, baseName(path)));
+
+    for (const folder of this.folders) addFiles('inherited', folder);
+    for (const { selected, isCode, path, name } of this.templates) {
+      const made = this.rendered.get(path);
+      if (selected && (made || !isCode))
+        add('template', path, path.endsWith('.ts') && name.endsWith('.tf') ? `${name}.json` : name, made);
+    }
+    for (const { folder } of this.flattened) addFiles('flattened', folder);
+    addFiles('own', project.folder(this.leaf));
+    return units;
+  }
+}

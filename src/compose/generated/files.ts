@@ -1,0 +1,158 @@
+import { fail } from '../../diagnostics/diagnostic.js';
+import { comment } from '../../hcl/print.js';
+import type { Config } from '../../project/config.js';
+import {
+  AUTO_VALUES_FILE,
+  BACKEND_FILE,
+  configuredNames,
+  isOverrideFile,
+  LAST_BACKEND_FILE,
+  RENDERED_LIST_FILE,
+} from '../../project/generated-names.js';
+import { backendBlocksIn, printBackend } from '../backend.js';
+import { SOURCE_PREFIX } from '../values/binding.js';
+import { factLine, header, withJsonHeader } from '../generated-mark.js';
+import type { ComposedLeaf } from '../compose-leaf.js';
+import type { Unit } from '../terraform/files.js';
+import { sortedBindings } from '../values/plain.js';
+
+export interface GeneratedFile {
+  readonly name: string;
+  readonly text: string;
+  readonly mode: number;
+}
+
+/** Its owner may always read and write a generated file; others only read it, and only if they may read its sources. */
+export function modeFrom(sourceBits: number): number {
+  return 0o600 | (sourceBits & 0o044);
+}
+
+/** The text of the five files that hold or declare values, in one pass over them. */
+function printValues({
+  values,
+  plain,
+  derived,
+  variables,
+  inputs,
+}: ComposedLeaf): Record<'final' | 'plain' | 'derived' | 'plainVariables' | 'derivedVariables', string> {
+  const text = { final: '', plain: '', derived: '', plainVariables: '', derivedVariables: '' };
+  const declare = (name: string): string => (variables.declared.has(name) ? '' : `variable "${name}" {}\n`);
+  for (const { name, lines } of sortedBindings(values)) {
+    const declaration = declare(name);
+    text.final += lines;
+    if (derived.has(name)) {
+      text.plain += plain.get(name)?.lines ?? '';
+      text.derived += lines;
+      text.derivedVariables += declaration;
+    } else {
+      text.plain += lines;
+      text.plainVariables += declaration;
+    }
+  }
+  for (const { name } of inputs) text.plainVariables += declare(name);
+  return text;
+}
+
+function backendFileName({ units }: ComposedLeaf): string {
+  const later = (name: string): Unit[] =>
+    units.filter(({ file, body }) => isOverrideFile(file) && file > name && backendBlocksIn(body.blocks).length > 0);
+  if (later(BACKEND_FILE).length === 0) return BACKEND_FILE;
+  const [last] = later(LAST_BACKEND_FILE);
+  if (!last) return LAST_BACKEND_FILE;
+  return fail({
+    path: last.source.path,
+    message: `${last.source.path} would replace the backend that colonize resolves.`,
+    fix: 'Rename it to backend_override.tf.',
+  });
+}
+
+function scriptFile(
+  config: Config,
+  { text, mode }: NonNullable<ComposedLeaf['script']>,
+  valuesMode: number,
+): GeneratedFile {
+  const name = config.combined_remote_config_file;
+  const shebang = /^#!.*\n/.exec(text)?.[0] ?? '';
+  const readable = modeFrom(mode & valuesMode);
+  return {
+    name,
+    text: (shebang || '#!/bin/sh\n') + header(config, name) + text.slice(shebang.length),
+    mode: readable | ((readable & 0o444) >> 2),
+  };
+}
+
+/** Their list comes first, so that a prep that is cut short leaves none of them unaccounted for. */
+function renderedFiles(config: Config, { code }: ComposedLeaf): GeneratedFile[] {
+  if (code.files.length === 0) return [];
+  const files = code.files.map(({ name, source }) => {
+    if (
+      name.startsWith('_combined') ||
+      configuredNames(config).includes(name) ||
+      (/\.(tfvars(\.json)?|tofu)$/.test(name) && /\.auto\.|\.tofu$/.test(name))
+    ) {
+      fail({
+        path: source.path,
+        message: `${source.path} would be rendered to ${name}, which has a meaning of its own to colonize or the engine.`,
+        fix: 'Rename it.',
+      });
+    }
+    const mode = modeFrom(source.mode);
+    return { name, text: source.text, mode: source.text.startsWith('#!') ? mode | ((mode & 0o444) >> 2) : mode };
+  });
+  const list = header(config, RENDERED_LIST_FILE) + code.files.map(({ name, hash }) => `${hash}  ${name}\n`).join('');
+  return [
+    {
+      name: RENDERED_LIST_FILE,
+      text: list,
+      mode: modeFrom(code.files.reduce((bits, { source }) => bits & source.mode, 0o777)),
+    },
+    ...files,
+  ];
+}
+
+/** Every file that prep writes in a leaf. The file of final values comes last. */
+export function generatedFiles(config: Config, leaf: ComposedLeaf): GeneratedFile[] {
+  const { units, valuesMode, backend } = leaf;
+  const file = (name: string, body: string, bits = valuesMode): GeneratedFile => ({
+    name,
+    text: `${header(config, name)}\n${body}`,
+    mode: modeFrom(bits),
+  });
+  const quoted = ({ source }: Unit): string => comment(SOURCE_PREFIX + source.path) + source.text;
+
+  const values = printValues(leaf);
+  const copied = units.filter(({ role }) => role !== 'own');
+  const combined = copied.filter((unit) => unit.file === config.combined_tf_file);
+  const files = [
+    file(config.combined_vals_file, values.plain),
+    file(config.combined_vars_file, values.plainVariables),
+    file(config.combined_derived_vals_file, values.derived),
+    file(config.combined_derived_vars_file, values.derivedVariables),
+    file(
+      config.combined_tf_file,
+      combined.map(quoted).join('\n'),
+      combined.reduce((bits, { source }) => bits & source.mode, 0o777),
+    ),
+  ];
+  for (const unit of copied.filter((candidate) => !combined.includes(candidate))) {
+    const { file: name, source } = unit;
+    files.push(
+      name.endsWith('.json')
+        ? { name, text: withJsonHeader(config, name, source.text), mode: modeFrom(source.mode) }
+        : file(name, quoted(unit), source.mode),
+    );
+  }
+  files.push(...renderedFiles(config, leaf));
+  if (leaf.script) files.push(scriptFile(config, leaf.script, valuesMode));
+  // An override file would replace a cloud block. Local workspaces are Terraform's default, and need none.
+  const isDefault = backend.at === undefined && backend.settings.size === 0;
+  if (backend.type !== 'cloud' && !isDefault)
+    files.push(file(backendFileName(leaf), printBackend(backend), backend.mode & valuesMode));
+  const inputs = leaf.inputs.map(({ name, path, output }) => `${name} = ${output} of ${path}`).join(', ');
+  const facts =
+    factLine('environment', leaf.environment.name) +
+    factLine('workspace', backend.workspace) +
+    factLine('inputs', inputs || undefined);
+  files.push(file(AUTO_VALUES_FILE, `${facts}\n${values.final}`));
+  return files;
+}

@@ -1,0 +1,58 @@
+import { comment, printValue } from '../../hcl/print.js';
+import type { Value } from '../../hcl/value.js';
+import type { Config } from '../../project/config.js';
+import { INPUT_OVERRIDE_FILE, INPUT_VALUES_FILE } from '../../project/generated-names.js';
+import type { Input } from '../../project/settings.js';
+import { SOURCE_PREFIX } from '../values/binding.js';
+import { modeFrom, type GeneratedFile } from './files.js';
+import { header } from '../generated-mark.js';
+import type { ComposedLeaf } from '../compose-leaf.js';
+
+export interface InputValue {
+  readonly input: Input;
+  readonly value: Value;
+  readonly sensitive: boolean;
+  readonly mocked: boolean;
+  /** The output's own type, where the value alone does not show it. */
+  readonly type?: string | undefined;
+}
+
+/** A secret must not reach the disk, and a mock must not be there for a later apply by hand. */
+const isUnwritten = ({ sensitive, mocked }: InputValue): boolean => sensitive || mocked;
+
+function takesPlainText({ variables }: ComposedLeaf, { input, value }: InputValue): boolean {
+  const type = variables.described.get(input.name)?.type;
+  return type === 'string' || type === 'number' || type === 'bool' || (type === undefined && value.kind === 'string');
+}
+
+export function inputFiles(config: Config, leaf: ComposedLeaf, values: readonly InputValue[]): GeneratedFile[] {
+  const file = (name: string, parts: readonly string[]): GeneratedFile[] =>
+    parts.length === 0 ? [] : [{ name, text: `${header(config, name)}\n${parts.join('')}`, mode: modeFrom(0) }];
+  const written = values.filter((entry) => !isUnwritten(entry) || entry.value.kind === 'null');
+  const assignments = written.map(
+    ({ input, value }) =>
+      `${comment(`${SOURCE_PREFIX}the output "${input.output}" of ${input.path}`)}${input.name} = ${printValue(value)}\n`,
+  );
+  const overrides = values.flatMap((entry) => {
+    // The engine reads an environment variable as HCL only for a variable that has a type.
+    const needed = entry.type ?? (isUnwritten(entry) && entry.value.kind !== 'string' ? 'any' : undefined);
+    const type = leaf.variables.described.get(entry.input.name)?.type === undefined ? needed : undefined;
+    const body = `${type ? `  type = ${type}\n` : ''}${entry.sensitive ? '  sensitive = true\n' : ''}`;
+    return body === '' ? [] : `variable "${entry.input.name}" {\n${body}}\n`;
+  });
+  return [...file(INPUT_VALUES_FILE, assignments), ...file(INPUT_OVERRIDE_FILE, overrides)];
+}
+
+/** The inputs that reach the engine through its environment. Null has no form there, and reveals nothing in a file. */
+export function inputVariables(leaf: ComposedLeaf, values: readonly InputValue[]): Record<string, string> {
+  const unwritten = values.filter((entry) => isUnwritten(entry) && entry.value.kind !== 'null');
+  return Object.fromEntries(
+    unwritten.map((entry) => {
+      const { input, value } = entry;
+      return [
+        `TF_VAR_${input.name}`,
+        value.kind === 'string' && takesPlainText(leaf, entry) ? value.value : printValue(value, null),
+      ];
+    }),
+  );
+}

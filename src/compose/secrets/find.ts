@@ -1,0 +1,144 @@
+import type { Diagnostic } from '../../diagnostics/diagnostic.js';
+import { lineOf } from '../../diagnostics/source.js';
+import type { Expression } from '../../hcl/syntax.js';
+import { asText, entriesOf, partsOf, type Value } from '../../hcl/value.js';
+import type { Config } from '../../project/config.js';
+import { matchesPattern } from '../../project/environment-names.js';
+import type { ComposedLeaf } from '../compose-leaf.js';
+import type { Variables } from '../terraform/files.js';
+
+export const MASK = '(sensitive)';
+
+/** Names of backend settings and of environment variables that hold a credential. */
+const CREDENTIAL =
+  /secret(?!_suffix)|token|passw|passphrase|credential|(access|account|api|private|encryption|customer|client)_?key|http_auth|^headers$|^TF_ENCRYPTION$|client_certificate$|keyfile/i;
+const PASSWORD_IN_ADDRESS =
+  /(?<=:\/\/[^/@:\s]*:)[^\s/]+(?=@)|(?<=\b(?:password|token|sig|secret)=)(?:'[^']*'|[^\s&]+)/gi;
+/** Masking shorter text would shred all output, and hide nothing that could not be guessed. */
+const SHORTEST_SECRET = 4;
+/** CI systems set flags such as FF_SECRET_RESOLVING=true, and no plan is readable with every `true` masked. */
+const SWITCH = /^(true|false|null|none|enabled|disabled)$/i;
+
+export function isCredentialName(name: string): boolean {
+  return CREDENTIAL.test(name);
+}
+
+export function withoutPasswords(address: string): string {
+  return address.replace(PASSWORD_IN_ADDRESS, MASK);
+}
+
+/** A plan shows a former value too, which is no longer among the known secrets. The line is already masked. */
+export function withoutFormerSecrets(line: string): string {
+  const masked = line.includes(MASK) ? line.replace(/"(?:[^"\\]|\\.)*"(?= -> ".*\(sensitive\))/, `"${MASK}"`) : line;
+  return masked.includes('://') ? masked.replace(/(:\/\/[^/@:\s]*:)[^\s/@]+@/g, `$1${MASK}@`) : masked;
+}
+
+const literalsIn = (node: Expression): string[] =>
+  node.kind === 'text'
+    ? [node.value]
+    : node.kind === 'object'
+      ? node.entries.flatMap(([, part]) => literalsIn(part))
+      : node.kind === 'tuple'
+        ? node.items.flatMap(literalsIn)
+        : [];
+
+export function isSensitiveName(config: Config, variables: Variables | undefined, name: string): boolean {
+  return (
+    variables?.described.get(name)?.sensitive === true ||
+    config.sensitive.some((pattern) => matchesPattern(pattern, name))
+  );
+}
+
+export function textsIn(value: Value): string[] {
+  return value.kind === 'bool' ? [] : [asText(value) ?? [], partsOf(value).flatMap(textsIn)].flat();
+}
+
+function credentialsIn(name: string, value: Value): string[] {
+  if (isCredentialName(name)) return textsIn(value);
+  if (value.kind === 'map') return entriesOf(value).flatMap(([key, part]) => credentialsIn(key, part));
+  return textsIn(value).flatMap((text) => text.match(PASSWORD_IN_ADDRESS) ?? []);
+}
+
+/** Every text of a leaf that must not be shown. */
+export function secretsOf(config: Config, leaf: ComposedLeaf): string[] {
+  const sensitive = [...leaf.values.values()].filter((binding) =>
+    isSensitiveName(config, leaf.variables, binding.name),
+  );
+  return [
+    ...sensitive.flatMap((binding) => [binding, ...binding.overrides]).flatMap(({ value }) => textsIn(value)),
+    ...[...leaf.variables.described].flatMap(([name, { fallback }]) =>
+      fallback && isSensitiveName(config, leaf.variables, name) ? literalsIn(fallback) : [],
+    ),
+    ...[...leaf.backend.settings].flatMap(([name, value]) => credentialsIn(name, value)),
+    ...leaf.processEnv.flatMap(({ name, text }) => secretsInVariable(config, leaf.variables, name, text)),
+  ];
+}
+
+export function secretsInVariable(
+  config: Config,
+  variables: Variables | undefined,
+  name: string,
+  text: string,
+): string[] {
+  return isSensitiveName(config, variables, name.replace(/^TF_VAR_/, ''))
+    ? [text]
+    : credentialsIn(name, { kind: 'string', value: text });
+}
+
+/** Masks known secrets in text that others wrote, such as the engine's output. */
+export class Redactor {
+  private readonly secrets = new Set<string>();
+  private pattern: RegExp | undefined;
+
+  add(secrets: Iterable<string>): this {
+    for (const secret of secrets) {
+      const escaped = JSON.stringify(secret).slice(1, -1);
+      // The engine prints text as it is, escaped as in HCL, or a line at a time.
+      for (const form of [
+        secret,
+        escaped,
+        escaped.replace(/([$%])\{/g, '$1$1{'),
+        ...secret.split('\n').map((line) => line.trim()),
+      ]) {
+        if (form.length < SHORTEST_SECRET || SWITCH.test(form) || this.secrets.has(form)) continue;
+        this.secrets.add(form);
+        this.pattern = undefined;
+      }
+    }
+    return this;
+  }
+
+  mask(text: string): string {
+    if (this.secrets.size === 0) return text;
+    this.pattern ??= new RegExp(
+      [...this.secrets]
+        .sort((a, b) => b.length - a.length)
+        .map((secret) => secret.slice(0, 4000).replace(/[^\w\s]/g, '\\$&'))
+        .join('|'),
+      'g',
+    );
+    return text.replace(this.pattern, MASK);
+  }
+}
+
+/** Marks a problem whose source line is, or lies inside, the value of something secret. */
+export function concealed(diagnostic: Diagnostic, config: Config, variables: Variables | undefined): Diagnostic {
+  if (!diagnostic.at) return diagnostic;
+  const { path, text } = diagnostic.at.source;
+  const isSecret = (name: string): boolean =>
+    isCredentialName(name) || isSensitiveName(config, variables, name.replace(/^TF_VAR_/, ''));
+  const lines = text.split('\n', lineOf(diagnostic.at)).reverse();
+  const outermost = lines.findIndex((line) => /^[\w"-]+\s*[=:{]/.test(line));
+  const names =
+    lines
+      .slice(0, outermost === -1 ? undefined : outermost + 1)
+      .join('\n')
+      .match(/[\w-]+(?="?\s*[=:])/g) ?? [];
+  // A broken line of a .env file need not show its name at all.
+  const hide =
+    path.endsWith('.env') ||
+    names.some(isSecret) ||
+    withoutPasswords(lines[0]!) !== lines[0] ||
+    isSecret(path.replace('--var ', '').split('/').at(-1)!);
+  return hide ? { ...diagnostic, concealed: true } : diagnostic;
+}

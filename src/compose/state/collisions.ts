@@ -1,0 +1,49 @@
+import type { Problem } from '../../diagnostics/diagnostic.js';
+import type { ComposedLeaf } from '../compose-leaf.js';
+import type { Location } from './location.js';
+
+/** One leaf in one environment, and the state it would write. */
+export interface Claim {
+  readonly path: string;
+  readonly environment: string;
+  readonly location: string;
+  readonly shared: boolean;
+  readonly at: Problem['at'];
+}
+
+const LIKELY_CULPRITS = ['key', 'path', 'prefix', 'address', 'schema_name', 'secret_suffix', 'workspaces'];
+
+export function claimOf({ path, environment, backend, settings }: ComposedLeaf, { id }: Location): Claim {
+  const at = LIKELY_CULPRITS.map((name) => backend.settings.get(name)?.at).find(Boolean) ?? backend.at;
+  return { path, environment: environment.name, location: id, shared: settings.sharedState, at };
+}
+
+/** Finds claims on one state. Both sides must say `shared_state` for it to be allowed. */
+export class Claims {
+  private readonly byLocation = new Map<string, Claim[]>();
+
+  rivalOf(claim: Claim): Claim | undefined {
+    const isOther = ({ path, environment }: Claim): boolean => path !== claim.path || environment !== claim.environment;
+    return this.byLocation.get(claim.location)?.find((other) => isOther(other) && !(other.shared && claim.shared));
+  }
+
+  has(location: string): boolean {
+    return this.byLocation.has(location);
+  }
+
+  add(claim: Claim): void {
+    const claims = this.byLocation.get(claim.location);
+    if (claims) claims.push(claim);
+    else this.byLocation.set(claim.location, [claim]);
+  }
+}
+
+export function collision(first: Claim, second: Claim): Problem {
+  const missing = first.path === second.path ? '${var.environment}' : '${var.leaf_path}';
+  return {
+    at: second.at,
+    path: second.path,
+    message: `${first.path} in ${first.environment} and ${second.path} in ${second.environment} have the same state location: ${first.location}.`,
+    fix: `Put ${missing} in the backend's key or path; "colonize adopt" then moves a state that exists. If they are meant to share it, set shared_state: true in the settings of both.`,
+  };
+}

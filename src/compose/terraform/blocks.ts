@@ -1,0 +1,43 @@
+import type { Position, Source } from '../../diagnostics/source.js';
+import { parseBody } from '../../hcl/body.js';
+import { parseJsonBody } from '../../hcl/json-body.js';
+import type { Block, Body, Expression } from '../../hcl/syntax.js';
+
+export interface Variable {
+  readonly at: Position;
+  readonly type: 'string' | 'number' | 'bool' | 'any' | 'collection' | undefined;
+  /** Its default. */
+  readonly fallback: Expression | undefined;
+  readonly sensitive: boolean;
+}
+
+export function parseTerraform(source: Source): Body {
+  return /\.(tf|tofu)\.json(\.[^/]*)?$/.test(source.path) ? parseJsonBody(source) : parseBody(source);
+}
+
+export function attributeOf(body: Body, name: string): Expression | undefined {
+  return body.attributes.find((attribute) => attribute.name === name)?.expression;
+}
+
+/** A setting that is a bare word or a plain string: `type = string`, `source = "./x"`. */
+export function wordOf(body: Body, name: string): string | undefined {
+  const expression = attributeOf(body, name);
+  return expression?.kind === 'name' ? expression.name : expression?.kind === 'text' ? expression.value : undefined;
+}
+
+function typeOf(block: Block): Variable['type'] {
+  const word = wordOf(block, 'type');
+  if (word === 'string' || word === 'number' || word === 'bool' || word === 'any') return word;
+  return attributeOf(block, 'type') && 'collection';
+}
+
+/** A variable block, laid over the one it overrides if there is one. */
+export function readVariable(block: Block, base?: Variable): Variable {
+  const sensitive = wordOf(block, 'sensitive');
+  return {
+    at: base?.at ?? block.at,
+    type: typeOf(block) ?? base?.type,
+    fallback: attributeOf(block, 'default') ?? base?.fallback,
+    sensitive: sensitive === undefined ? (base?.sensitive ?? false) : sensitive !== 'false',
+  };
+}

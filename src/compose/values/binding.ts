@@ -1,0 +1,136 @@
+import { fail } from '../../diagnostics/diagnostic.js';
+import { placeOf, type Position } from '../../diagnostics/source.js';
+import { didYouMean } from '../../diagnostics/suggest.js';
+import { isIdentifier } from '../../hcl/cursor.js';
+import type { Lookup } from '../../hcl/evaluate.js';
+import { comment, printValue } from '../../hcl/print.js';
+import { asText, deepMerge, describeKind, type Value } from '../../hcl/value.js';
+
+/** A named value and where it came from. */
+export interface Binding {
+  readonly name: string;
+  readonly value: Value;
+  /** The value as HCL: its own source text wherever it has one. */
+  readonly hcl: string;
+  readonly origin: 'automatic' | 'file' | 'derived' | '--var';
+  readonly at: Position | undefined;
+  /** `path:line`, or the origin where there is no file. */
+  readonly place: string;
+  /** What it replaced or was merged over, nearest first. */
+  readonly overrides: readonly Binding[];
+  /** What a derived value was built from. */
+  readonly uses: readonly Binding[];
+  readonly merged: boolean;
+  /** Its lines in a generated values file. They are made once, as many leaves share a binding. */
+  readonly lines: string;
+}
+
+const NONE: readonly Binding[] = [];
+export const SOURCE_PREFIX = 'from ';
+
+export function bind(
+  name: string,
+  value: Value,
+  hcl: string,
+  origin: Binding['origin'],
+  at?: Position,
+  uses = NONE,
+): Binding {
+  const place = at ? placeOf(at) : origin;
+  const lines = `${origin === 'automatic' ? '# automatic\n' : comment(SOURCE_PREFIX + place)}${name} = ${hcl}\n`;
+  return { name, value, hcl, origin, at, place, overrides: NONE, uses, merged: false, lines };
+}
+
+export type Bindings = ReadonlyMap<string, Binding>;
+
+const RESERVED = new Set([
+  'source',
+  'version',
+  'providers',
+  'count',
+  'for_each',
+  'lifecycle',
+  'depends_on',
+  'locals',
+  'provider',
+  '_',
+]);
+
+export function checkVariableName(name: string, at: Position | undefined): void {
+  if (RESERVED.has(name)) {
+    fail({
+      at,
+      message: `Terraform reserves the name "${name}"; no variable can have it.`,
+      fix: `Rename it, for example to "app_${name}".`,
+    });
+  }
+  if (!isIdentifier(name)) {
+    fail({
+      at,
+      message: `"${name}" cannot be a variable's name.`,
+      fix: 'Start with a letter or "_", and go on with letters, digits, "_" or "-".',
+    });
+  }
+}
+
+/** Lays a nearer value over a farther one of the same name. */
+export function override(farther: Binding | undefined, nearer: Binding, mergedNames: readonly string[]): Binding {
+  if (!farther) return nearer;
+  const overrides = [...nearer.overrides, farther, ...farther.overrides];
+  if (!mergedNames.includes(nearer.name)) return { ...nearer, overrides };
+  for (const [one, other] of [
+    [farther, nearer],
+    [nearer, farther],
+  ] as const) {
+    if (one.value.kind === 'expression' && ['map', 'expression'].includes(other.value.kind)) {
+      fail({
+        at: one.at,
+        message: `"${one.name}" is ${describeKind(one.value)}, so it cannot be merged.`,
+        fix: 'Write it as a plain map.',
+      });
+    }
+  }
+  const value = deepMerge(farther.value, nearer.value);
+  if (value === nearer.value) return { ...nearer, overrides };
+  const hcl = printValue(value);
+  const places = [nearer, ...overrides].map(({ place }) => place).join(', merged over ');
+  const lines = `${comment(SOURCE_PREFIX + places)}${nearer.name} = ${hcl}\n`;
+  return { ...nearer, overrides, uses: [...farther.uses, ...nearer.uses], value, hcl, merged: true, lines };
+}
+
+export function requireBinding(values: Bindings, name: string, at: Position): Binding {
+  return (
+    values.get(name) ??
+    fail({
+      at,
+      message: `There is no value named "${name}".`,
+      fix: `${didYouMean(name, values.keys())}Set it in a values file, or correct the name.`,
+    })
+  );
+}
+
+export function lookupIn(values: Bindings): Lookup {
+  return (name, at) => requireBinding(values, name, at).value;
+}
+
+/** `${var.name}` as it stands in files that are not HCL. */
+export const VARIABLE_REFERENCE = /\$\{\s*var\.([^{}\n]*?)\s*\}/g;
+
+/** The text that `${var.name}` stands for in a file that is not HCL. */
+export function referenceText(values: Bindings, name: string, at: Position): string {
+  const { value } = requireBinding(values, name, at);
+  const text =
+    asText(value) ??
+    fail({
+      at,
+      message: `var.${name} is ${describeKind(value)}, which cannot stand here as text.`,
+      fix: 'Use a plain string, number or bool.',
+    });
+  if (text.includes('\0'))
+    fail({
+      at,
+      message: `var.${name} holds a zero byte, which no program can be given.`,
+      fix: 'Remove it from the value.',
+    });
+  return text;
+}

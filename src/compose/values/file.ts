@@ -1,0 +1,62 @@
+import { fail, Problems } from '../../diagnostics/diagnostic.js';
+import { type Position, type Source } from '../../diagnostics/source.js';
+import { parseBody } from '../../hcl/body.js';
+import { evaluate } from '../../hcl/evaluate.js';
+import { parseJson } from '../../hcl/json.js';
+import { printValue } from '../../hcl/print.js';
+import { textOf, type Attribute } from '../../hcl/syntax.js';
+import { describeKind, entriesOf, type Value } from '../../hcl/value.js';
+import { parseYaml } from '../../project/yaml.js';
+import { bind, checkVariableName, type Binding } from './binding.js';
+
+/** The `name = value` lines of a file in tfvars syntax. */
+export function parseAssignments(source: Source): readonly Attribute[] {
+  const { attributes, blocks } = parseBody(source);
+  const problems = new Problems();
+  for (const { type, at } of blocks) {
+    const fix = type === 'variable' ? 'Move it to a .tf file.' : `For a map, write ${type} = { ... }.`;
+    problems.error({ at, message: `A values file cannot hold a "${type}" block.`, fix });
+  }
+  for (const { name, at } of attributes) problems.attempt(() => checkVariableName(name, at));
+  problems.throwIfErrors();
+  return attributes;
+}
+
+export function refuseReference(name: string, at: Position): never {
+  return fail({
+    at,
+    message: `A plain value cannot use var.${name}.`,
+    fix: 'Move this value to the derived values file (derived.tfvars).',
+  });
+}
+
+function readHcl(source: Source, problems: Problems): Binding[] {
+  const bindings: Binding[] = [];
+  for (const { name, at, expression } of parseAssignments(source)) {
+    const value = problems.attempt(() => evaluate(expression, source, refuseReference));
+    if (value) bindings.push(bind(name, value, textOf(source, expression), 'file', at));
+  }
+  return bindings;
+}
+
+function readData(document: Value, problems: Problems): Binding[] {
+  if (document.kind !== 'map' && document.kind !== 'null') {
+    const message = `A values file must map names to values, but this one is ${describeKind(document)}.`;
+    fail({ at: document.at, message, fix: 'Write name: value in YAML, or { "name": value } in JSON.' });
+  }
+  const entries = entriesOf(document).filter(([name]) => name !== '//');
+  for (const [name, { at }] of entries) problems.attempt(() => checkVariableName(name, at));
+  return entries.map(([name, value]) => bind(name, value, printValue(value), 'file', value.at));
+}
+
+export function parseValuesFile(source: Source): Binding[] {
+  const problems = new Problems();
+  const parse = source.path.endsWith('.json') ? parseJson : /\.ya?ml$/.test(source.path) ? parseYaml : undefined;
+  const bindings = !parse
+    ? readHcl(source, problems)
+    : source.text.trim() === ''
+      ? []
+      : readData(parse(source), problems);
+  problems.throwIfErrors();
+  return bindings;
+}

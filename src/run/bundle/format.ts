@@ -1,0 +1,195 @@
+import { mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { dirname, join, posix } from 'node:path';
+import * as v from 'valibot';
+import { fail } from '../../diagnostics/diagnostic.js';
+import { systemProblem } from '../../diagnostics/system.js';
+import { isWithin, leavesProject } from '../../project/paths.js';
+import { failAsDamaged, isEncryptedArchive, packArchive, unpackArchive } from '../../workdir/archive.js';
+import { ACTIONS } from '../../workdir/counts.js';
+import { digest } from '../../workdir/digest.js';
+import { writeAtomically } from '../../workdir/disk.js';
+import { PLAN_ENDINGS } from '../../workdir/plans.js';
+import { DATA_FOLDER, isStateName } from '../../workdir/state-files.js';
+import type { RunResult } from '../leaf/events.js';
+
+const VERSION = 1;
+const MANIFEST = 'manifest.json';
+
+const texts = v.record(v.string(), v.string());
+const counts = v.object({ add: v.number(), change: v.number(), destroy: v.number() });
+const actions = v.array(v.object({ address: v.string(), action: v.picklist(ACTIONS) }));
+
+const seal = v.object({
+  environment: v.string(),
+  status: v.picklist(['planned', 'deferred', 'rejected']),
+  reason: v.optional(v.string()),
+  destroy: v.boolean(),
+  vars: texts,
+  args: v.array(v.string()),
+  fingerprint: texts,
+  inputs: texts,
+  mocked: v.array(v.string()),
+  plan: v.optional(v.string()),
+  fromNothing: v.boolean(),
+  hasChanges: v.boolean(),
+  changes: counts,
+  actions,
+});
+
+const leaf = v.object({
+  outcome: v.object({
+    path: v.string(),
+    status: v.picklist(['ok', 'failed', 'skipped', 'deferred']),
+    reason: v.optional(v.string()),
+    error: v.optional(v.string()),
+    ms: v.number(),
+    plan: v.optional(v.object({ hasChanges: v.boolean(), changes: counts, actions, drift: actions, text: v.string() })),
+  }),
+  seal: v.optional(seal),
+  /** The hash of each file of the plan. Every content lies in the archive under its hash. */
+  plan: v.record(v.picklist(PLAN_ENDINGS), v.string()),
+  files: v.array(
+    v.object({ path: v.string(), hash: v.string(), executable: v.boolean(), replaced: v.optional(v.string()) }),
+  ),
+  byProducts: v.array(v.string()),
+});
+
+const manifestSchema = v.object({
+  version: v.literal(VERSION),
+  environment: v.string(),
+  engine: v.string(),
+  leaves: v.array(leaf),
+});
+
+export type BundledLeaf = v.InferOutput<typeof leaf>;
+
+export interface Bundle extends Omit<v.InferOutput<typeof manifestSchema>, 'version'> {
+  readonly file: string;
+  /** By hash. */
+  readonly contents: ReadonlyMap<string, Buffer>;
+}
+
+export const bundleKey = (): string | undefined => process.env.COLONIZE_BUNDLE_KEY || undefined;
+
+/** Only a bundle may be replaced by another. */
+export function checkDestination(file: string): void {
+  const stats = statSync(file, { throwIfNoEntry: false });
+  if (!stats || (stats.isFile() && stats.size === 0)) return;
+  const bytes = stats.isFile() ? readFileSync(file) : Buffer.alloc(0);
+  try {
+    if (isEncryptedArchive(bytes) || unpackArchive(file, bytes, undefined).has(MANIFEST)) return;
+  } catch {
+    // It is someone's other file.
+  }
+  fail({ message: `${file} exists and is not a bundle, so it will not be overwritten.`, fix: 'Choose another name.' });
+}
+
+export function writeBundle({ file, contents, ...manifest }: Bundle): void {
+  const entries = new Map([
+    [MANIFEST, Buffer.from(JSON.stringify({ version: VERSION, ...manifest }, null, 2))],
+    ...[...contents].map(([hash, bytes]) => [`contents/${hash}`, bytes] as const),
+  ]);
+  try {
+    mkdirSync(dirname(file), { recursive: true });
+    writeAtomically(file, packArchive(entries, bundleKey()), 0o600);
+  } catch (error) {
+    fail(systemProblem(error, 'write', file));
+  }
+}
+
+function isPlainPath(path: string): boolean {
+  return posix.normalize(path) === path && !leavesProject(path) && !/^\/|^\w:|[\\\0]/.test(path);
+}
+
+function readBundle(file: string): Bundle {
+  let bytes: Buffer;
+  try {
+    bytes = readFileSync(file);
+  } catch (error) {
+    return fail(systemProblem(error, 'read', file));
+  }
+  const entries = unpackArchive(file, bytes, bundleKey());
+  let document: { version?: unknown } | null;
+  try {
+    document = JSON.parse(entries.get(MANIFEST)?.toString() ?? '') as typeof document;
+  } catch {
+    return failAsDamaged(file, 'it has no manifest');
+  }
+  if (typeof document?.version === 'number' && document.version > VERSION)
+    fail({ message: `${file} was written by a newer colonize.`, fix: 'Upgrade colonize.' });
+  const parsed = v.safeParse(manifestSchema, document);
+  if (!parsed.success) failAsDamaged(file, `its manifest is wrong at ${v.getDotPath(parsed.issues[0]) ?? 'the top'}`);
+  const { leaves, environment } = parsed.output;
+
+  const outside = (path: string): never =>
+    fail({
+      message: `${file} has an entry outside its leaves: ${path}.`,
+      fix: 'Do not trust it. Make a new one with "colonize plan --bundle".',
+    });
+  const contents = new Map<string, Buffer>();
+  for (const { outcome, files, plan, seal } of leaves) {
+    if (!isPlainPath(outcome.path)) outside(outcome.path);
+    if (seal && seal.environment !== environment)
+      failAsDamaged(file, `the plan of ${outcome.path} is for another environment`);
+    for (const { path } of files) {
+      const isOffLimits = path
+        .split('/')
+        .some((name) => [DATA_FOLDER, '.git'].includes(name.toLowerCase()) || isStateName(name.toLowerCase()));
+      if (!isPlainPath(path) || !isWithin(path, outcome.path) || isOffLimits) outside(path);
+    }
+    for (const hash of [...Object.values(plan), ...files.map((each) => each.hash)]) {
+      const content = entries.get(`contents/${hash}`);
+      contents.set(
+        hash,
+        content && digest(content) === hash
+          ? content
+          : failAsDamaged(file, `a file of ${outcome.path} is missing or altered`),
+      );
+    }
+  }
+  for (const name of entries.keys())
+    if (name !== MANIFEST && !contents.has(name.replace(/^contents\//, ''))) outside(name);
+  return { ...parsed.output, file, contents };
+}
+
+/** Bundles that belong together: of one environment, and with one plan for a leaf. A folder stands for the `.bundle` files in it. */
+export function readBundles(paths: readonly string[]): Bundle[] {
+  const files = paths.flatMap((path) => {
+    if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) return path;
+    const names = readdirSync(path)
+      .filter((name) => name.endsWith('.bundle'))
+      .sort();
+    return names.length > 0
+      ? names.map((name) => join(path, name))
+      : fail({
+          message: `There is no .bundle file in ${path}.`,
+          fix: 'Check that the plan ran, and that its bundle was fetched.',
+        });
+  });
+  const bundles = [...new Set(files)].map(readBundle);
+  const owners = new Map<string, string>();
+  for (const { file, environment, leaves } of bundles) {
+    if (environment !== bundles[0]!.environment)
+      fail({
+        message: `${bundles[0]!.file} is for the environment ${bundles[0]!.environment}, and ${file} is for ${environment}.`,
+        fix: 'Give the bundles of one environment at a time.',
+      });
+    for (const { path } of leaves.map(({ outcome }) => outcome)) {
+      if (owners.has(path))
+        fail({
+          message: `Both ${owners.get(path)} and ${file} hold a plan of ${path}.`,
+          fix: 'Give only one of them.',
+        });
+      owners.set(path, file);
+    }
+  }
+  return bundles;
+}
+
+export function plannedIn(bundles: readonly Bundle[]): RunResult {
+  return {
+    command: 'plan',
+    environment: bundles[0]!.environment,
+    leaves: bundles.flatMap(({ leaves }) => leaves.map(({ outcome }) => outcome)),
+  };
+}

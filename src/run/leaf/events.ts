@@ -1,0 +1,44 @@
+import type { Diagnostic } from '../../diagnostics/diagnostic.js';
+import type { Stream } from '../../engine/process.js';
+import type { Counts, ResourceAction } from '../../workdir/counts.js';
+
+export interface PlanSummary {
+  readonly hasChanges: boolean;
+  readonly changes: Counts;
+  readonly actions: readonly ResourceAction[];
+  /** What changed outside Terraform. */
+  readonly drift: readonly ResourceAction[];
+  /** As the engine printed it, with secrets masked. */
+  readonly text: string;
+}
+
+/** How the work in one leaf ended. */
+export interface Result {
+  readonly status: 'ok' | 'failed' | 'skipped' | 'deferred';
+  readonly reason?: string | undefined;
+  readonly plan?: PlanSummary | undefined;
+  /** The end of what a failed leaf printed, with secrets masked. */
+  readonly error?: string;
+}
+
+export interface Outcome extends Result {
+  readonly path: string;
+  readonly ms: number;
+}
+
+export interface RunResult {
+  readonly command: string;
+  readonly environment: string;
+  readonly leaves: readonly Outcome[];
+}
+
+export type RunEvent =
+  /** A pass over the leaves. A run may have several: destroy plans them all before it destroys any. */
+  | { readonly kind: 'stage'; readonly name: string; readonly leaves: readonly string[]; readonly parallel: boolean }
+  | { readonly kind: 'start'; readonly path: string }
+  | { readonly kind: 'command'; readonly path: string; readonly text: string }
+  | { readonly kind: 'output'; readonly path: string | undefined; readonly line: string; readonly stream: Stream }
+  | { readonly kind: 'problem'; readonly path: string | undefined; readonly diagnostic: Diagnostic }
+  | { readonly kind: 'end'; readonly outcome: Outcome };
+
+export type Listener = (event: RunEvent) => void;

@@ -1,0 +1,114 @@
+import { fail, Problems, type Diagnostic } from '../../diagnostics/diagnostic.js';
+import { baseEnvironment, type Environment } from '../../project/environment-names.js';
+import { baseName, isWithin, ROOT } from '../../project/paths.js';
+import type { Project } from '../../project/project.js';
+import { topOf, treeAt } from '../../project/scope.js';
+import { isParallel, settingsFor, type Dependency } from '../../project/settings.js';
+import { isBranch, nodesOf, walkTree, type TreeNode } from '../../project/tree.js';
+import { endOf, Graph, startOf, type Edge } from './graph.js';
+
+const firstNode = ({ path, entries }: TreeNode): string => (entries ? startOf(path) : path);
+const lastNode = ({ path, entries }: TreeNode): string => (entries ? endOf(path) : path);
+
+class Builder {
+  readonly edges = new Map<string, Edge[]>();
+  readonly mistakes = new Map<string, Diagnostic[]>();
+  private readonly leaves: string[] = [];
+  private readonly listed: ReadonlySet<string>;
+  private readonly settingsOf: Environment;
+
+  constructor(
+    private readonly project: Project,
+    private readonly environment: Environment | undefined,
+  ) {
+    this.settingsOf = environment ?? baseEnvironment(project.config);
+    if (isBranch(project, ROOT)) this.addTree(ROOT);
+    this.listed = new Set(this.edges.keys());
+  }
+
+  /** Mistakes in an order file are for a command on that branch to report. */
+  private addTree(top: string): void {
+    const branches: TreeNode[] = [];
+    for (const node of nodesOf(walkTree(this.project, top, this.environment, new Problems()))) {
+      if (this.edges.has(firstNode(node))) continue;
+      this.edges.set(firstNode(node), []).set(lastNode(node), []);
+      if (node.entries) branches.push(node);
+      else this.leaves.push(node.path);
+    }
+    for (const branch of branches) this.link(branch);
+  }
+
+  private link({ path, entries = [] }: TreeNode): void {
+    const { project } = this;
+    const parallel = new Problems().attempt(() => isParallel(project, path, this.settingsOf));
+    if (entries.length === 0) this.edges.get(endOf(path))!.push({ node: startOf(path), kind: 'part' });
+    // Without an environment, an entry that only some of them list has no one place in the order.
+    const followsPrevious = (entry: TreeNode | undefined): boolean =>
+      entry !== undefined &&
+      !parallel &&
+      (this.environment !== undefined || baseName(entry.at!.source.path) === project.config.branch_order_file);
+    entries.forEach((entry, index) => {
+      const previous = followsPrevious(entry) ? entries[index - 1] : undefined;
+      this.edges
+        .get(firstNode(entry))!
+        .push(previous ? { node: lastNode(previous), kind: 'order' } : { node: startOf(path), kind: 'part' });
+      this.edges
+        .get(endOf(path))!
+        .push({ node: lastNode(entry), kind: 'part', implied: followsPrevious(entries[index + 1]) });
+    });
+  }
+
+  include(path: string): void {
+    if (!this.edges.has(path) && !this.edges.has(startOf(path))) this.addTree(topOf(this.project, path));
+  }
+
+  /** The nodes that a dependency names. */
+  private targets(leaf: string, { path, at }: Dependency): string[] {
+    if (this.edges.has(path)) return [path];
+    if (this.edges.has(endOf(path))) return [endOf(path)];
+    const tree = treeAt(this.project, path, this.environment, new Problems(), at);
+    if (!this.listed.has(leaf)) this.include(tree.path);
+    const nodes = this.edges.has(lastNode(tree))
+      ? [lastNode(tree)]
+      : this.leaves.filter((other) => isWithin(other, tree.path));
+    if (nodes.length > 0) return nodes;
+    return fail({
+      at,
+      message: `${path} is not part of the tree: no order file lists it.`,
+      fix: 'List it in an order file, or correct the path.',
+    });
+  }
+
+  addDependencies(): void {
+    // The list grows when a dependency lies in a tree of its own.
+    for (const leaf of this.leaves) {
+      const problems = new Problems();
+      const edges = this.edges.get(leaf)!;
+      const settings = problems.attempt(() => settingsFor(this.project, leaf, this.settingsOf));
+      for (const dependency of settings?.dependsOn ?? []) {
+        for (const node of problems.attempt(() => this.targets(leaf, dependency)) ?? [])
+          edges.push({ node, kind: 'depends_on', at: dependency.at });
+      }
+      for (const input of settings?.inputs ?? []) {
+        const [node] = problems.attempt(() => this.targets(leaf, input)) ?? [];
+        if (node === undefined) continue;
+        if (node === input.path) edges.push({ node, kind: 'input', at: input.at });
+        else
+          problems.error({
+            at: input.at,
+            message: `${input.path} is not a leaf, and only a leaf has outputs.`,
+            fix: 'Name one leaf, by the path that "colonize list" shows.',
+          });
+      }
+      if (problems.errorCount > 0) this.mistakes.set(leaf, problems.all);
+    }
+  }
+}
+
+/** The graph of the whole tree, and of any of these leaves that no order file lists. */
+export function buildGraph(project: Project, environment: Environment | undefined, leaves: readonly string[]): Graph {
+  const builder = new Builder(project, environment);
+  for (const leaf of leaves) builder.include(leaf);
+  builder.addDependencies();
+  return new Graph(builder.edges, builder.mistakes);
+}

@@ -1,0 +1,45 @@
+import { once } from 'node:events';
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+import { Worker } from 'node:worker_threads';
+import type { Diagnostic } from '../../diagnostics/diagnostic.js';
+import type { LoadedConfig } from '../../project/config.js';
+import type { Written } from '../../workdir/writer.js';
+import type { Needs, SharedWork } from './stage-leaves.js';
+
+export interface ThreadData {
+  readonly root: string;
+  readonly loaded: LoadedConfig;
+  readonly shared: SharedWork;
+}
+
+export interface Staged {
+  readonly needs: Needs;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export interface Committed {
+  readonly written: readonly Written[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export interface PrepThread {
+  stage(data: ThreadData): Promise<Staged>;
+  finish(commit: boolean): Promise<Committed>;
+}
+
+const MOST_THREADS = 3;
+
+export function startThreads(wanted: number): PrepThread[] {
+  return Array.from({ length: Math.min(wanted, availableParallelism() - 1, MOST_THREADS) }, () => {
+    // The bundle lies one folder below its launcher.
+    const worker = new Worker(join(import.meta.dirname, '..', 'colonize.cjs'), {
+      argv: ['--prep-thread'],
+    });
+    const ask = async <T>(message: unknown): Promise<T> => {
+      worker.postMessage(message);
+      return ((await once(worker, 'message')) as [T])[0];
+    };
+    return { stage: (data) => ask<Staged>(data), finish: (commit) => ask<Committed>(commit) };
+  });
+}
