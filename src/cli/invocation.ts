@@ -1,12 +1,12 @@
-import type { Command } from 'commander';
 import { setMaxListeners } from 'node:events';
 import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
+import type { Command } from 'commander';
 import { fail, Problems, type Diagnostic } from '../diagnostics/diagnostic.js';
 import { textSource } from '../diagnostics/source.js';
 import { inWords } from '../diagnostics/suggest.js';
 import { printJson } from '../hcl/json.js';
-import { isTurnedOff, readConfig } from '../project/config.js';
+import { isTurnedOff } from '../project/config.js';
 import type { Environment } from '../project/environment-names.js';
 import { environmentNames, resolveEnvironment } from '../project/environments.js';
 import {
@@ -20,6 +20,7 @@ import {
   ROOT,
 } from '../project/paths.js';
 import { Project } from '../project/project.js';
+import { readConfig } from '../project/read-config.js';
 import { findRoot, requireRoot } from '../project/root.js';
 import { isBranch } from '../project/tree.js';
 import { diagnosticData, renderDiagnostic } from '../report/diagnostics.js';

@@ -1,8 +1,8 @@
 import { canonical } from '../hcl/print.js';
 import { ROOT } from '../project/paths.js';
 import type { Project } from '../project/project.js';
+import type { ComposedLeaf } from './composed-leaf.js';
 import type { Binding } from './values/binding.js';
-import type { ComposedLeaf } from './compose-leaf.js';
 
 const canonicalTexts = new WeakMap<Binding['value'], string>();
 

@@ -1,61 +1,24 @@
 import { Problems } from '../diagnostics/diagnostic.js';
-import type { DotenvEntry } from '../project/dotenv.js';
 import type { Environment } from '../project/environment-names.js';
 import { SCHEMA_NAMES } from '../project/file-kinds.js';
 import type { Folder } from '../project/folder.js';
 import { envFolders } from '../project/layers.js';
 import { ROOT } from '../project/paths.js';
 import type { Project } from '../project/project.js';
-import { settingsFor, type Input, type Settings } from '../project/settings.js';
-import { composeBackend, type Backend } from './backend.js';
+import { settingsFor, type Input } from '../project/settings.js';
+import { composeBackend } from './backend.js';
+import type { Code, ComposedLeaf, Values } from './composed-leaf.js';
+import { Sources } from './gather-terraform.js';
+import { concealed } from './secrets/find.js';
+import { composeProcessEnv } from './shell/process-env.js';
+import { fillScript, parseScript } from './shell/setup-script.js';
+import { variablesOf, type Variables } from './terraform/files.js';
 import { checkVariableName, lookupIn, override, type Bindings } from './values/binding.js';
 import { commandLineBinding, type Vars } from './values/command-line.js';
 import { derivedLines, deriveValues } from './values/derived.js';
-import { composeProcessEnv } from './shell/process-env.js';
-import type { RenderedFile } from './render/index.js';
-import { fillScript, parseScript } from './shell/setup-script.js';
-import { concealed } from './secrets/find.js';
-import { Sources } from './gather-terraform.js';
-import type { Template } from './terraform/templates.js';
-import { variablesOf, type Unit, type Variables } from './terraform/files.js';
 import { plainValues } from './values/plain.js';
 
-interface Values {
-  /** The final values. */
-  readonly values: Bindings;
-  readonly plain: Bindings;
-  readonly derived: Bindings;
-  /** The permission bits that all files behind the values have. */
-  readonly valuesMode: number;
-}
-
-export interface Code {
-  readonly skipped: readonly string[];
-  readonly files: readonly RenderedFile[];
-  readonly usedValues: ReadonlySet<string>;
-  /** The partials, imports and other files that were read or referred to. */
-  readonly usedFiles: ReadonlySet<string>;
-}
-
 const NO_CODE: Code = { skipped: [], files: [], usedValues: new Set(), usedFiles: new Set() };
-
-/** One leaf in one environment, as plain data. Every command reads this same thing. */
-export interface ComposedLeaf extends Values {
-  readonly path: string;
-  readonly environment: Environment;
-  readonly settings: Settings;
-  /** The inputs that `--var` has not replaced. */
-  readonly inputs: readonly Input[];
-  readonly templates: readonly Template[];
-  readonly units: readonly Unit[];
-  /** What its templates that are code did. With `--no-code`, they are only listed as skipped. */
-  readonly code: Code;
-  readonly variables: Variables;
-  readonly backend: Backend;
-  readonly processEnv: readonly DotenvEntry[];
-  readonly script:
-    { readonly text: string; readonly source: string; readonly path: string; readonly mode: number } | undefined;
-}
 
 /** Adds every mistake it finds to `problems`, and then returns nothing. */
 export async function composeLeaf(

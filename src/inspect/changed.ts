@@ -1,6 +1,7 @@
 import { aspectsOf } from '../compose/comparable.js';
+import { composeLeaf } from '../compose/compose-leaf.js';
+import type { ComposedLeaf } from '../compose/composed-leaf.js';
 import { isGenerated } from '../compose/generated-mark.js';
-import { composeLeaf, type ComposedLeaf } from '../compose/compose-leaf.js';
 import { localModules } from '../compose/terraform/local-modules.js';
 import { Problems } from '../diagnostics/diagnostic.js';
 import { inWords } from '../diagnostics/suggest.js';

@@ -1,4 +1,4 @@
-import type { ComposedLeaf } from '../compose/compose-leaf.js';
+import type { ComposedLeaf } from '../compose/composed-leaf.js';
 import type { Problems } from '../diagnostics/diagnostic.js';
 import { environmentNamed, type Environment } from '../project/environment-names.js';
 import { levelsOf } from '../project/paths.js';

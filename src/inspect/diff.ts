@@ -1,5 +1,5 @@
 import { structuredPatch } from 'diff';
-import type { ComposedLeaf } from '../compose/compose-leaf.js';
+import type { ComposedLeaf } from '../compose/composed-leaf.js';
 import { canonical } from '../hcl/print.js';
 import { sameValue, stringValue, valueAt, type Value } from '../hcl/value.js';
 import type { Config } from '../project/config.js';

@@ -1,7 +1,7 @@
-import type { Binding } from '../compose/values/binding.js';
-import type { ComposedLeaf } from '../compose/compose-leaf.js';
+import type { ComposedLeaf } from '../compose/composed-leaf.js';
 import { locationOf } from '../compose/state/location.js';
 import type { Template } from '../compose/terraform/templates.js';
+import type { Binding } from '../compose/values/binding.js';
 import { sortedBindings } from '../compose/values/plain.js';
 import { fail } from '../diagnostics/diagnostic.js';
 import { lineOf, original, type Position } from '../diagnostics/source.js';

@@ -1,5 +1,6 @@
+import { composeLeaf } from '../compose/compose-leaf.js';
+import type { ComposedLeaf } from '../compose/composed-leaf.js';
 import type { Vars } from '../compose/values/command-line.js';
-import { composeLeaf, type ComposedLeaf } from '../compose/compose-leaf.js';
 import type { Problems } from '../diagnostics/diagnostic.js';
 import type { Environment } from '../project/environment-names.js';
 import type { Project } from '../project/project.js';

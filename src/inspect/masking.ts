@@ -1,14 +1,7 @@
+import type { ComposedLeaf } from '../compose/composed-leaf.js';
+import { isCredentialName, isSensitiveName, secretsOf, textsIn, withoutPasswords } from '../compose/secrets/find.js';
+import { MASK, Redactor } from '../compose/secrets/redactor.js';
 import type { Binding } from '../compose/values/binding.js';
-import type { ComposedLeaf } from '../compose/compose-leaf.js';
-import {
-  isCredentialName,
-  isSensitiveName,
-  MASK,
-  Redactor,
-  secretsOf,
-  textsIn,
-  withoutPasswords,
-} from '../compose/secrets/find.js';
 import { entriesOf, stringValue, type Value } from '../hcl/value.js';
 import type { Config } from '../project/config.js';
 

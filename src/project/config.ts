@@ -1,11 +1,7 @@
 import * as v from 'valibot';
-import { Problems, type Diagnostic } from '../diagnostics/diagnostic.js';
-import type { Source } from '../diagnostics/source.js';
-import { valueAt, type Value } from '../hcl/value.js';
-import { checkDeclarations } from './environment-names.js';
-import { checkNames } from './generated-names.js';
-import { described, readShape, someText, wholeNumber } from './shape.js';
-import { parseYaml } from './yaml.js';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Value } from '../hcl/value.js';
+import { described, someText, wholeNumber } from './shape.js';
 
 export const CONFIG_NAMES = ['.colonize.yaml', '.colonize.yml'] as const;
 
@@ -92,18 +88,6 @@ export interface LoadedConfig {
 
 export function defaultConfig(): Config {
   return v.parse(configSchema, {});
-}
-
-export function readConfig(source: Source): LoadedConfig {
-  const problems = new Problems();
-  const document = parseYaml(source);
-  const config = readShape(configSchema, document, 'warn', problems);
-  if (config) {
-    checkNames(config, (key) => valueAt(document, key)?.at, problems);
-    checkDeclarations(config, document, problems);
-  }
-  problems.throwIfErrors();
-  return { config: config!, document, warnings: problems.all };
 }
 
 export function isTurnedOff({ check }: Config, { severity, code }: Diagnostic): boolean {

@@ -1,4 +1,4 @@
-import { MASK } from '../compose/secrets/find.js';
+import { MASK } from '../compose/secrets/redactor.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { columnOf, lineOf, lineTextOf, type Position } from '../diagnostics/source.js';
 import { printable } from '../diagnostics/text.js';

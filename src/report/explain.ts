@@ -1,4 +1,4 @@
-import { MASK } from '../compose/secrets/find.js';
+import { MASK } from '../compose/secrets/redactor.js';
 import { oneLine } from '../diagnostics/text.js';
 import { printValue } from '../hcl/print.js';
 import type { Value } from '../hcl/value.js';

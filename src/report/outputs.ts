@@ -1,4 +1,4 @@
-import { MASK } from '../compose/secrets/find.js';
+import { MASK } from '../compose/secrets/redactor.js';
 import { oneLine, printable } from '../diagnostics/text.js';
 import type { Output, Outputs } from '../engine/json.js';
 import { Exact } from '../hcl/json.js';

@@ -1,10 +1,10 @@
-import { shellWord } from '../compose/shell/setup-script.js';
+import { shellWord } from '../compose/shell/quote.js';
 import { counted } from '../diagnostics/suggest.js';
 import { oneLine } from '../diagnostics/text.js';
 import { unexplained } from '../engine/json.js';
 import type { Approval } from '../run/leaf/approval.js';
-import type { DryLeaf } from '../run/preview/dry-run.js';
 import type { Outcome, RunResult } from '../run/leaf/events.js';
+import type { DryLeaf } from '../run/preview/dry-run.js';
 import { NO_CHANGES, type Counts, type ResourceAction } from '../workdir/counts.js';
 import type { Style } from './style.js';
 import { columns, duration } from './table.js';

@@ -1,6 +1,6 @@
 import { composeLeaf } from '../compose/compose-leaf.js';
+import { shellWord } from '../compose/shell/quote.js';
 import { locationOf } from '../compose/state/location.js';
-import { shellWord } from '../compose/shell/setup-script.js';
 import { fail, Problems } from '../diagnostics/diagnostic.js';
 import { inWords } from '../diagnostics/suggest.js';
 import { folderInRepository } from '../inspect/git.js';

@@ -1,7 +1,7 @@
 import { fail } from '../../diagnostics/diagnostic.js';
 import { didYouMean } from '../../diagnostics/suggest.js';
 import type { Input } from '../../project/settings.js';
-import type { ComposedLeaf } from '../compose-leaf.js';
+import type { ComposedLeaf } from '../composed-leaf.js';
 import { blocksOf } from '../terraform/files.js';
 
 export function checkInput(

@@ -1,7 +1,7 @@
 import { Ajv, type AnySchemaObject, type ErrorObject, type ValidateFunction } from 'ajv';
+import formats from 'ajv-formats';
 import { Ajv2019 } from 'ajv/dist/2019.js';
 import { Ajv2020 } from 'ajv/dist/2020.js';
-import formats from 'ajv-formats';
 import { fail, type Problem, type Problems } from '../../diagnostics/diagnostic.js';
 import { placeOf, type Source } from '../../diagnostics/source.js';
 import { didYouMean } from '../../diagnostics/suggest.js';
@@ -9,7 +9,7 @@ import { parseJson } from '../../hcl/json.js';
 import { entriesOf, partsOf, toPlain, valueAt, type Value } from '../../hcl/value.js';
 import type { Project } from '../../project/project.js';
 import { parseYaml } from '../../project/yaml.js';
-import type { ComposedLeaf } from '../compose-leaf.js';
+import type { ComposedLeaf } from '../composed-leaf.js';
 
 interface Schema {
   readonly document: Value;

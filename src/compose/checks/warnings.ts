@@ -2,10 +2,10 @@ import { Problems } from '../../diagnostics/diagnostic.js';
 import { closest } from '../../diagnostics/suggest.js';
 import { childPath } from '../../project/paths.js';
 import type { Project } from '../../project/project.js';
-import type { Vars } from '../values/command-line.js';
+import type { ComposedLeaf } from '../composed-leaf.js';
 import { isGenerated } from '../generated-mark.js';
-import type { ComposedLeaf } from '../compose-leaf.js';
 import { isCredentialName, isSensitiveName } from '../secrets/find.js';
+import type { Vars } from '../values/command-line.js';
 import { parseValuesFile } from '../values/file.js';
 
 /** The leaf's own values files, which the engine loads without being told to. */

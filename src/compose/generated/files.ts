@@ -10,10 +10,10 @@ import {
   RENDERED_LIST_FILE,
 } from '../../project/generated-names.js';
 import { backendBlocksIn, printBackend } from '../backend.js';
-import { SOURCE_PREFIX } from '../values/binding.js';
+import type { ComposedLeaf } from '../composed-leaf.js';
 import { factLine, header, withJsonHeader } from '../generated-mark.js';
-import type { ComposedLeaf } from '../compose-leaf.js';
 import type { Unit } from '../terraform/files.js';
+import { SOURCE_PREFIX } from '../values/binding.js';
 import { sortedBindings } from '../values/plain.js';
 
 export interface GeneratedFile {

@@ -3,10 +3,10 @@ import type { Value } from '../../hcl/value.js';
 import type { Config } from '../../project/config.js';
 import { INPUT_OVERRIDE_FILE, INPUT_VALUES_FILE } from '../../project/generated-names.js';
 import type { Input } from '../../project/settings.js';
+import type { ComposedLeaf } from '../composed-leaf.js';
+import { header } from '../generated-mark.js';
 import { SOURCE_PREFIX } from '../values/binding.js';
 import { modeFrom, type GeneratedFile } from './files.js';
-import { header } from '../generated-mark.js';
-import type { ComposedLeaf } from '../compose-leaf.js';
 
 export interface InputValue {
   readonly input: Input;

@@ -1,7 +1,7 @@
 import { lineOf, placeOf, positionAt } from '../../diagnostics/source.js';
+import type { ComposedLeaf } from '../composed-leaf.js';
 import { SOURCE_PREFIX } from '../values/binding.js';
 import type { GeneratedFile } from './files.js';
-import type { ComposedLeaf } from '../compose-leaf.js';
 
 /** The `path:line` that a line of a generated file came from. */
 export function originOf(leaf: ComposedLeaf, { name, text }: GeneratedFile, line: number): string | undefined {

@@ -4,20 +4,15 @@ import type { Expression } from '../../hcl/syntax.js';
 import { asText, entriesOf, partsOf, type Value } from '../../hcl/value.js';
 import type { Config } from '../../project/config.js';
 import { matchesPattern } from '../../project/environment-names.js';
-import type { ComposedLeaf } from '../compose-leaf.js';
+import type { ComposedLeaf } from '../composed-leaf.js';
 import type { Variables } from '../terraform/files.js';
-
-export const MASK = '(sensitive)';
+import { MASK } from './redactor.js';
 
 /** Names of backend settings and of environment variables that hold a credential. */
 const CREDENTIAL =
   /secret(?!_suffix)|token|passw|passphrase|credential|(access|account|api|private|encryption|customer|client)_?key|http_auth|^headers$|^TF_ENCRYPTION$|client_certificate$|keyfile/i;
 const PASSWORD_IN_ADDRESS =
   /(?<=:\/\/[^/@:\s]*:)[^\s/]+(?=@)|(?<=\b(?:password|token|sig|secret)=)(?:'[^']*'|[^\s&]+)/gi;
-/** Masking shorter text would shred all output, and hide nothing that could not be guessed. */
-const SHORTEST_SECRET = 4;
-/** CI systems set flags such as FF_SECRET_RESOLVING=true, and no plan is readable with every `true` masked. */
-const SWITCH = /^(true|false|null|none|enabled|disabled)$/i;
 
 export function isCredentialName(name: string): boolean {
   return CREDENTIAL.test(name);
@@ -83,42 +78,6 @@ export function secretsInVariable(
   return isSensitiveName(config, variables, name.replace(/^TF_VAR_/, ''))
     ? [text]
     : credentialsIn(name, { kind: 'string', value: text });
-}
-
-/** Masks known secrets in text that others wrote, such as the engine's output. */
-export class Redactor {
-  private readonly secrets = new Set<string>();
-  private pattern: RegExp | undefined;
-
-  add(secrets: Iterable<string>): this {
-    for (const secret of secrets) {
-      const escaped = JSON.stringify(secret).slice(1, -1);
-      // The engine prints text as it is, escaped as in HCL, or a line at a time.
-      for (const form of [
-        secret,
-        escaped,
-        escaped.replace(/([$%])\{/g, '$1$1{'),
-        ...secret.split('\n').map((line) => line.trim()),
-      ]) {
-        if (form.length < SHORTEST_SECRET || SWITCH.test(form) || this.secrets.has(form)) continue;
-        this.secrets.add(form);
-        this.pattern = undefined;
-      }
-    }
-    return this;
-  }
-
-  mask(text: string): string {
-    if (this.secrets.size === 0) return text;
-    this.pattern ??= new RegExp(
-      [...this.secrets]
-        .sort((a, b) => b.length - a.length)
-        .map((secret) => secret.slice(0, 4000).replace(/[^\w\s]/g, '\\$&'))
-        .join('|'),
-      'g',
-    );
-    return text.replace(this.pattern, MASK);
-  }
 }
 
 /** Marks a problem whose source line is, or lies inside, the value of something secret. */

@@ -1,10 +1,9 @@
 import { fail, type Problem, type Problems } from '../../diagnostics/diagnostic.js';
 import type { Position, Source } from '../../diagnostics/source.js';
 import { referenceText, VARIABLE_REFERENCE, type Bindings } from '../values/binding.js';
+import { INERT, shellQuote } from './quote.js';
 import { ShellReader, type Heredoc, type ShellContext } from './reader.js';
 
-/** Text that means nothing to a shell, wherever it stands. */
-const INERT = /^[\w@%+:,./-]+$/;
 const SHELL_SHEBANG = /^#!.*[/\s](ba|da|a|k|z)?sh(\s|$)/;
 
 interface Slot {
@@ -18,15 +17,6 @@ interface Slot {
 export interface Script {
   readonly source: Source;
   readonly slots: readonly Slot[];
-}
-
-export function shellQuote(text: string): string {
-  return `'${text.replaceAll("'", "'\\''")}'`;
-}
-
-/** One word for a shell, quoted only where it must be. */
-export function shellWord(text: string): string {
-  return INERT.test(text.replaceAll('=', '-')) ? text : shellQuote(text);
 }
 
 /** Finds each `${var.x}` in a script, and the quoting that surrounds it. */

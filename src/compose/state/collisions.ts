@@ -1,5 +1,5 @@
 import type { Problem } from '../../diagnostics/diagnostic.js';
-import type { ComposedLeaf } from '../compose-leaf.js';
+import type { ComposedLeaf } from '../composed-leaf.js';
 import type { Location } from './location.js';
 
 /** One leaf in one environment, and the state it would write. */

@@ -3,7 +3,7 @@ import { asText, valueAt, type Value } from '../../hcl/value.js';
 import { fromDisk, onDisk, parentPath } from '../../project/paths.js';
 import type { Project } from '../../project/project.js';
 import type { Backend } from '../backend.js';
-import type { ComposedLeaf } from '../compose-leaf.js';
+import type { ComposedLeaf } from '../composed-leaf.js';
 import { withoutPasswords } from '../secrets/find.js';
 
 /**

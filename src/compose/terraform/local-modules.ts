@@ -2,9 +2,8 @@ import { posix } from 'node:path';
 import { Problems } from '../../diagnostics/diagnostic.js';
 import type { Body } from '../../hcl/syntax.js';
 import type { Project } from '../../project/project.js';
-import type { ComposedLeaf } from '../compose-leaf.js';
 import { parseTerraform, wordOf } from './blocks.js';
-import { terraformFilesIn } from './files.js';
+import { terraformFilesIn, type Unit } from './files.js';
 
 export interface LocalModule {
   /** From the root, with links followed. It may lie outside the project. */
@@ -22,7 +21,10 @@ export function moduleFolders(project: Project, folder: string, bodies: readonly
 }
 
 /** Every local module that a leaf uses, directly or through another. The engine judges one that is broken. */
-export function localModules(project: Project, { path, units }: Pick<ComposedLeaf, 'path' | 'units'>): LocalModule[] {
+export function localModules(
+  project: Project,
+  { path, units }: { readonly path: string; readonly units: readonly Unit[] },
+): LocalModule[] {
   const found = new Map<string, LocalModule>();
   const ignored = new Problems();
   const visit = (folder: string, bodies: readonly Body[]): void => {

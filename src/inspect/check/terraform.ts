@@ -1,9 +1,9 @@
-import { addressOf } from '../../compose/terraform/addresses.js';
-import type { ComposedLeaf } from '../../compose/compose-leaf.js';
-import { moduleFolders } from '../../compose/terraform/local-modules.js';
-import { wordOf } from '../../compose/terraform/blocks.js';
 import { selfLoadingFiles } from '../../compose/checks/warnings.js';
+import type { ComposedLeaf } from '../../compose/composed-leaf.js';
+import { addressOf } from '../../compose/terraform/addresses.js';
+import { wordOf } from '../../compose/terraform/blocks.js';
 import { blocksOf } from '../../compose/terraform/files.js';
+import { moduleFolders } from '../../compose/terraform/local-modules.js';
 import { variablesUsedIn } from '../../compose/terraform/variable-uses.js';
 import { parseValuesFile } from '../../compose/values/file.js';
 import { Problems } from '../../diagnostics/diagnostic.js';

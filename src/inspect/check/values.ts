@@ -1,6 +1,6 @@
-import type { Binding } from '../../compose/values/binding.js';
-import type { ComposedLeaf } from '../../compose/compose-leaf.js';
+import type { ComposedLeaf } from '../../compose/composed-leaf.js';
 import { variablesUsedIn } from '../../compose/terraform/variable-uses.js';
+import type { Binding } from '../../compose/values/binding.js';
 import { Problems } from '../../diagnostics/diagnostic.js';
 import { sameValue } from '../../hcl/value.js';
 import { environmentOfFile } from '../../project/file-kinds.js';

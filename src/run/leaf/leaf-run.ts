@@ -1,12 +1,13 @@
 import { stripVTControlCharacters } from 'node:util';
 import type { Backend } from '../../compose/backend.js';
-import type { Vars } from '../../compose/values/command-line.js';
+import { composeLeaf } from '../../compose/compose-leaf.js';
+import type { ComposedLeaf } from '../../compose/composed-leaf.js';
 import { generatedFiles, type GeneratedFile } from '../../compose/generated/files.js';
 import { inputFiles, inputVariables, type InputValue } from '../../compose/generated/input-files.js';
-import { composeLeaf, type ComposedLeaf } from '../../compose/compose-leaf.js';
-import { locationOf, type Location } from '../../compose/state/location.js';
-import { shellWord } from '../../compose/shell/setup-script.js';
 import { secretsInVariable, secretsOf, withoutFormerSecrets } from '../../compose/secrets/find.js';
+import { shellWord } from '../../compose/shell/quote.js';
+import { locationOf, type Location } from '../../compose/state/location.js';
+import type { Vars } from '../../compose/values/command-line.js';
 import { Problems } from '../../diagnostics/diagnostic.js';
 import type { Outputs } from '../../engine/json.js';
 import type { Stream } from '../../engine/process.js';
@@ -17,8 +18,8 @@ import type { Digests } from '../../workdir/leaf-files.js';
 import { Log } from '../../workdir/log.js';
 import { Plans } from '../../workdir/plans.js';
 import { writeLeaf } from '../../workdir/writer.js';
-import type { Request } from './request.js';
 import type { Session } from '../session/session.js';
+import type { Request } from './request.js';
 
 /** What a run knows of a leaf's outputs without reading its state. */
 export type Knowledge =

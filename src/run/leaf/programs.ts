@@ -1,8 +1,8 @@
 import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { stripVTControlCharacters } from 'node:util';
-import { shellWord } from '../../compose/shell/setup-script.js';
 import { originOf } from '../../compose/generated/source-map.js';
+import { shellWord } from '../../compose/shell/quote.js';
 import { fail } from '../../diagnostics/diagnostic.js';
 import { refuseHiddenDestroy } from '../../engine/arguments.js';
 import { documentIn } from '../../engine/json.js';

@@ -1,8 +1,9 @@
-import type { Vars } from '../../compose/values/command-line.js';
-import { generatedFiles } from '../../compose/generated/files.js';
-import { composeLeaf, type ComposedLeaf } from '../../compose/compose-leaf.js';
 import { warnOfNewVars, warnOfSlips } from '../../compose/checks/warnings.js';
+import { composeLeaf } from '../../compose/compose-leaf.js';
+import type { ComposedLeaf } from '../../compose/composed-leaf.js';
+import { generatedFiles } from '../../compose/generated/files.js';
 import { blocksOf } from '../../compose/terraform/files.js';
+import type { Vars } from '../../compose/values/command-line.js';
 import type { Problems } from '../../diagnostics/diagnostic.js';
 import type { Environment } from '../../project/environment-names.js';
 import { childPath, onDisk } from '../../project/paths.js';

@@ -1,6 +1,6 @@
 import { dirname } from 'node:path/posix';
-import { shellQuote, shellWord } from '../../compose/shell/setup-script.js';
 import { isSensitiveName } from '../../compose/secrets/find.js';
+import { shellQuote, shellWord } from '../../compose/shell/quote.js';
 import { applyArguments, forApply } from '../../engine/arguments.js';
 import type { Step } from '../../project/settings-file.js';
 import { hooksFor } from '../../project/settings.js';
@@ -8,18 +8,18 @@ import { planChanges } from '../../workdir/changes.js';
 import type { Slot } from '../../workdir/plans.js';
 import { surveyLeaf } from '../../workdir/survey.js';
 import { openSavedPlans } from '../commands/apply.js';
-import { open, STATELESS } from '../state/guards.js';
-import { hookArguments, valueVariables } from '../leaf/hooks.js';
-import { initCommands, isInitialised } from '../steps/init.js';
-import type { Job } from '../leaf/leaf-run.js';
-import { passthroughStage, validateCommands } from '../commands/tf.js';
-import { planCommand, type Intent } from '../steps/plan.js';
 import { intentOf, type PlanOptions } from '../commands/plan.js';
 import { requireOwnState, throwaway } from '../commands/preflight.js';
+import { passthroughStage, validateCommands } from '../commands/tf.js';
+import { hookArguments, valueVariables } from '../leaf/hooks.js';
+import type { Job } from '../leaf/leaf-run.js';
 import { commandLine } from '../leaf/programs.js';
-import { scriptProgram } from '../steps/ready.js';
 import type { Request } from '../leaf/request.js';
 import { findEngine, orderFor, Session } from '../session/session.js';
+import { open, STATELESS } from '../state/guards.js';
+import { initCommands, isInitialised } from '../steps/init.js';
+import { planCommand, type Intent } from '../steps/plan.js';
+import { scriptProgram } from '../steps/ready.js';
 
 export interface DryLeaf {
   readonly path: string;

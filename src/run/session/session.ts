@@ -1,7 +1,8 @@
 import { availableParallelism } from 'node:os';
+import { secretsInVariable } from '../../compose/secrets/find.js';
+import { Redactor } from '../../compose/secrets/redactor.js';
 import { Claims } from '../../compose/state/collisions.js';
 import type { Vars } from '../../compose/values/command-line.js';
-import { Redactor, secretsInVariable } from '../../compose/secrets/find.js';
 import { Problems, type Diagnostic } from '../../diagnostics/diagnostic.js';
 import { diagnosticsIn } from '../../diagnostics/system.js';
 import { identify, type Engine } from '../../engine/engine.js';
@@ -15,10 +16,10 @@ import { checkConsent } from '../leaf/approval.js';
 import type { Outcome, Result, RunResult } from '../leaf/events.js';
 import { runHooks } from '../leaf/hooks.js';
 import { Job } from '../leaf/leaf-run.js';
-import { wavesOf, type Order } from '../order/queue.js';
-import type { Request } from '../leaf/request.js';
-import { schedule } from './scheduler.js';
 import { Turns } from '../leaf/mutex.js';
+import type { Request } from '../leaf/request.js';
+import { wavesOf, type Order } from '../order/queue.js';
+import { schedule } from './scheduler.js';
 
 export interface Stage {
   readonly name: string;

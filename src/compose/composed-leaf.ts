@@ -1,0 +1,43 @@
+import type { DotenvEntry } from '../project/dotenv.js';
+import type { Environment } from '../project/environment-names.js';
+import type { Input, Settings } from '../project/settings.js';
+import type { Backend } from './backend.js';
+import type { RenderedFile } from './render/index.js';
+import type { Unit, Variables } from './terraform/files.js';
+import type { Template } from './terraform/templates.js';
+import type { Bindings } from './values/binding.js';
+
+export interface Values {
+  /** The final values. */
+  readonly values: Bindings;
+  readonly plain: Bindings;
+  readonly derived: Bindings;
+  /** The permission bits that all files behind the values have. */
+  readonly valuesMode: number;
+}
+
+export interface Code {
+  readonly skipped: readonly string[];
+  readonly files: readonly RenderedFile[];
+  readonly usedValues: ReadonlySet<string>;
+  /** The partials, imports and other files that were read or referred to. */
+  readonly usedFiles: ReadonlySet<string>;
+}
+
+/** One leaf in one environment, as plain data. Every command reads this same thing. */
+export interface ComposedLeaf extends Values {
+  readonly path: string;
+  readonly environment: Environment;
+  readonly settings: Settings;
+  /** The inputs that `--var` has not replaced. */
+  readonly inputs: readonly Input[];
+  readonly templates: readonly Template[];
+  readonly units: readonly Unit[];
+  /** What its templates that are code did. With `--no-code`, they are only listed as skipped. */
+  readonly code: Code;
+  readonly variables: Variables;
+  readonly backend: Backend;
+  readonly processEnv: readonly DotenvEntry[];
+  readonly script:
+    { readonly text: string; readonly source: string; readonly path: string; readonly mode: number } | undefined;
+}
