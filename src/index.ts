@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { generatedFiles } from './compose/generated/files.js';
 import { composeLeaf as compose } from './compose/compose-leaf.js';
 import { sortedBindings } from './compose/values/plain.js';
-import { fail, Problems } from './diagnostics/diagnostic.js';
+import { fail, Diagnostics } from './diagnostics/diagnostic.js';
 import { lineOf } from './diagnostics/source.js';
 import { toPlain, type Plain } from './hcl/value.js';
 import { resolveEnvironment } from './project/environments.js';
@@ -36,7 +36,7 @@ export function openProject(folder = '.'): Project {
 
 /** The leaves of an environment in build order, or with none given, those of any environment. */
 export function listLeaves({ root }: Project, environment?: string): string[] {
-  const [tree, problems] = [new Tree(root), new Problems()];
+  const [tree, problems] = [new Tree(root), new Diagnostics()];
   const leaves = leavesOf(
     treeAt(tree, ROOT, environment === undefined ? undefined : resolveEnvironment(tree, environment), problems),
   );
@@ -46,7 +46,7 @@ export function listLeaves({ root }: Project, environment?: string): string[] {
 
 /** Composes one leaf, named by its path from the root. Nothing is written. */
 export async function composeLeaf({ root }: Project, path: string, environment: string): Promise<Leaf> {
-  const [tree, problems, place] = [new Tree(root), new Problems(), resolvePath(ROOT, path)];
+  const [tree, problems, place] = [new Tree(root), new Diagnostics(), resolvePath(ROOT, path)];
   const chosen = resolveEnvironment(tree, environment, [place]);
   const node = treeAt(tree, place, chosen, problems);
   if (node.entries) fail({ path, message: `${path} is a branch, not a leaf.`, fix: 'Name one of its leaves.' });

@@ -1,6 +1,6 @@
 import { posix, resolve } from 'node:path';
 import type { Command, Option } from 'commander';
-import { Problems } from '../diagnostics/diagnostic.js';
+import { Diagnostics } from '../diagnostics/diagnostic.js';
 import { environmentNames } from '../project/environments.js';
 import { isWithin } from '../project/paths.js';
 import { Project } from '../project/project.js';
@@ -11,7 +11,7 @@ import { nodesOf } from '../project/tree.js';
 const ENVIRONMENT_FLAGS = ['--environment', '--confirm', '--from'];
 
 function fromProject(words: readonly string[], wanted: 'environments' | 'paths'): string[] {
-  const ignored = new Problems();
+  const ignored = new Diagnostics();
   const found = ignored.attempt(() => {
     const { root, here } = requireRoot(resolve(words.includes('-C') ? (words[words.indexOf('-C') + 1] ?? '.') : '.'));
     const project = new Project(root);

@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { fail, Problems, type Diagnostic } from '../diagnostics/diagnostic.js';
+import { fail, Diagnostics, type Diagnostic } from '../diagnostics/diagnostic.js';
 import { textSource } from '../diagnostics/source.js';
 import { inWords } from '../diagnostics/suggest.js';
 import { printJson } from '../hcl/json.js';
@@ -39,7 +39,7 @@ function currentFolder(): string {
 
 /** One run of the command line: where it stands, what it was given, and where its words go. */
 export class Invocation {
-  readonly problems = new Problems();
+  readonly problems = new Diagnostics();
   private readonly shown = new Set<Diagnostic>();
   private opened: { project: Project; here: string } | undefined;
   private printedJson = false;
@@ -137,7 +137,7 @@ export class Invocation {
   }
 
   /** Takes an environment that was not given but follows from something else. */
-  assume(environment: string): void {
+  setEnvironment(environment: string): void {
     this.options.environment = environment;
   }
 
@@ -221,7 +221,7 @@ export class Invocation {
   }
 
   /** For a command that reports these problems in its own way. */
-  takeOver(diagnostics: readonly Diagnostic[]): void {
+  markShown(diagnostics: readonly Diagnostic[]): void {
     for (const diagnostic of diagnostics) this.shown.add(diagnostic);
   }
 
@@ -229,7 +229,7 @@ export class Invocation {
     const config = this.opened?.project.config;
     const fresh = this.problems.all.filter((diagnostic) => !this.shown.has(diagnostic));
     this.show(fresh.filter((diagnostic) => !config || !isTurnedOff(config, diagnostic)));
-    this.takeOver(fresh);
+    this.markShown(fresh);
   }
 
   /** Ends a command that a mistake has stopped. */

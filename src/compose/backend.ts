@@ -1,4 +1,4 @@
-import { fail, type Problems } from '../diagnostics/diagnostic.js';
+import { fail, type Diagnostics } from '../diagnostics/diagnostic.js';
 import { placeOf, textSource, type Position } from '../diagnostics/source.js';
 import { parseBody } from '../hcl/body.js';
 import { evaluate, type Lookup } from '../hcl/evaluate.js';
@@ -10,7 +10,7 @@ import { backendNaming } from '../project/file-kinds.js';
 import type { Folder } from '../project/folder.js';
 import { layersOf } from '../project/layers.js';
 import type { Project } from '../project/project.js';
-import { blocksOf, type Unit } from './terraform/files.js';
+import { blocksOf, type TerraformSource } from './terraform/files.js';
 import { refuseReference } from './values/file.js';
 
 /** Where a leaf keeps its state in one environment. */
@@ -43,7 +43,7 @@ export function backendBlocksIn(terraform: readonly Block[]): Block[] {
   return terraform.flatMap(({ blocks }) => blocks.filter(({ type }) => type === 'backend' || type === 'cloud'));
 }
 
-function declaredBlock(units: readonly Unit[]): Block | undefined {
+function declaredBlock(units: readonly TerraformSource[]): Block | undefined {
   const { primary, overriding } = blocksOf(units, 'terraform');
   const [first, second] = backendBlocksIn(primary);
   if (first && second) {
@@ -77,7 +77,7 @@ function withSettings(backend: Backend, body: Body, read: (attribute: Attribute)
 }
 
 interface BackendSources {
-  readonly units: readonly Unit[];
+  readonly units: readonly TerraformSource[];
   readonly folders: readonly Folder[];
   readonly lookup: Lookup;
 }
@@ -86,7 +86,7 @@ export function composeBackend(
   project: Project,
   environment: Environment,
   { units, folders, lookup }: BackendSources,
-  problems: Problems,
+  problems: Diagnostics,
 ): Backend {
   const block = declaredBlock(units);
   const workspace = project.config.workspaces ? environment.name : undefined;

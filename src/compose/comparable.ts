@@ -16,7 +16,7 @@ function canonicalOf({ value }: Binding): string {
  * All that a composed leaf means to the engine, as text under names that can be shown. Two leaves with equal
  * aspects plan alike, whichever file or line a value came from and wherever the checkout lies.
  */
-export function aspectsOf({ root }: Project, leaf: ComposedLeaf): Map<string, string> {
+export function comparableParts({ root }: Project, leaf: ComposedLeaf): Map<string, string> {
   const aspects = new Map<string, string>();
   const isPath = ({ name, origin }: Binding): boolean =>
     origin === 'automatic' && (name === 'root_path' || name === 'origin_path');

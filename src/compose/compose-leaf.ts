@@ -1,4 +1,4 @@
-import { Problems } from '../diagnostics/diagnostic.js';
+import { Diagnostics } from '../diagnostics/diagnostic.js';
 import type { Environment } from '../project/environment-names.js';
 import { SCHEMA_NAMES } from '../project/file-kinds.js';
 import type { Folder } from '../project/folder.js';
@@ -26,7 +26,7 @@ export async function composeLeaf(
   path: string,
   environment: Environment,
   vars: Vars,
-  problems: Problems,
+  problems: Diagnostics,
 ): Promise<ComposedLeaf | undefined> {
   const composer = new Composer(project, path, environment, vars);
   const leaf = await composer.problems.attemptAsync(() => composer.compose());
@@ -36,7 +36,7 @@ export async function composeLeaf(
 }
 
 class Composer {
-  readonly problems = new Problems();
+  readonly problems = new Diagnostics();
   variables: Variables | undefined;
 
   constructor(

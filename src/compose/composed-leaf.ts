@@ -3,7 +3,7 @@ import type { Environment } from '../project/environment-names.js';
 import type { Input, Settings } from '../project/settings.js';
 import type { Backend } from './backend.js';
 import type { RenderedFile } from './render/index.js';
-import type { Unit, Variables } from './terraform/files.js';
+import type { TerraformSource, Variables } from './terraform/files.js';
 import type { Template } from './terraform/templates.js';
 import type { Bindings } from './values/binding.js';
 
@@ -32,7 +32,7 @@ export interface ComposedLeaf extends Values {
   /** The inputs that `--var` has not replaced. */
   readonly inputs: readonly Input[];
   readonly templates: readonly Template[];
-  readonly units: readonly Unit[];
+  readonly units: readonly TerraformSource[];
   /** What its templates that are code did. With `--no-code`, they are only listed as skipped. */
   readonly code: Code;
   readonly variables: Variables;

@@ -1,4 +1,4 @@
-import type { Problems } from '../diagnostics/diagnostic.js';
+import type { Diagnostics } from '../diagnostics/diagnostic.js';
 import type { Source } from '../diagnostics/source.js';
 import { parseJsonBody } from '../hcl/json-body.js';
 import type { Environment } from '../project/environment-names.js';
@@ -12,13 +12,13 @@ import { isGenerated } from './generated-mark.js';
 import { parseTerraform } from './terraform/blocks.js';
 import type { Context, RenderedFile } from './render/index.js';
 import { chooseTemplates, type Template } from './terraform/templates.js';
-import { terraformFilesIn, type Unit } from './terraform/files.js';
+import { terraformFilesIn, type TerraformSource } from './terraform/files.js';
 
 /** Gathers a leaf's Terraform: what it inherits, its templates, its sub-folders and its own files. */
 export class Sources {
   private readonly top: Template[];
   private flattened: { folder: Folder; templates: Template[] }[] = [];
-  private readonly rendered = new Map<string, Pick<Unit, 'source' | 'body'> | undefined>();
+  private readonly rendered = new Map<string, Pick<TerraformSource, 'source' | 'body'> | undefined>();
   /** The leaf's `.eta` files that are not Terraform. */
   readonly others: string[];
   files: RenderedFile[] = [];
@@ -29,7 +29,7 @@ export class Sources {
     private readonly environment: Environment,
     private readonly folders: readonly Folder[],
     private readonly flatten: boolean,
-    private readonly problems: Problems,
+    private readonly problems: Diagnostics,
   ) {
     const own = project.folder(leaf);
     this.top = chooseTemplates([...folders, own], environment);
@@ -63,7 +63,7 @@ export class Sources {
     const renderAll = async (templates: readonly Template[]): Promise<void> => {
       for (const { path } of templates.filter(({ selected, isCode }) => selected && isCode)) {
         if (this.rendered.has(path)) continue;
-        const parsed = (source: Source): Pick<Unit, 'source' | 'body'> => ({
+        const parsed = (source: Source): Pick<TerraformSource, 'source' | 'body'> => ({
           source,
           body: (path.endsWith('.ts') ? parseJsonBody : parseTerraform)(source),
         });
@@ -81,11 +81,16 @@ export class Sources {
   }
 
   /** Templates that are code are among them only once they are rendered. */
-  units(): Unit[] {
+  units(): TerraformSource[] {
     const { project, problems } = this;
-    const units: Unit[] = [];
+    const units: TerraformSource[] = [];
     let apart = 0;
-    const add = (role: Unit['role'], path: string, name: string, made?: Pick<Unit, 'source' | 'body'>): void =>
+    const add = (
+      role: TerraformSource['role'],
+      path: string,
+      name: string,
+      made?: Pick<TerraformSource, 'source' | 'body'>,
+    ): void =>
       problems.attempt(() => {
         const source = made?.source ?? project.source(path);
         if (role === 'own' && isGenerated(name, source.text)) return;
@@ -107,7 +112,7 @@ export class Sources {
           });
         }
       });
-    const addFiles = (role: Unit['role'], folder: Folder): void =>
+    const addFiles = (role: TerraformSource['role'], folder: Folder): void =>
       terraformFilesIn(project, folder).forEach((path) => add(role, path, baseName(path)));
 
     for (const folder of this.folders) addFiles('inherited', folder);

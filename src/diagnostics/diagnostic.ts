@@ -34,7 +34,7 @@ export function fail(problem: Problem): never {
 }
 
 /** Collects problems, each once, so that all are reported in one go. */
-export class Problems {
+export class Diagnostics {
   private readonly found = new Map<string, Diagnostic>();
   /** Repeats count too, so that a caller can tell whether its own step went wrong. */
   errorCount = 0;

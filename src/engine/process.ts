@@ -12,7 +12,7 @@ export interface Command {
 
 export type Stream = 'stdout' | 'stderr';
 
-export type Output =
+export type OutputMode =
   /** Lines as they come. */
   | { readonly kind: 'lines'; readonly onLine: (line: string, stream: Stream) => void }
   /** Kept for colonize to read. */
@@ -49,7 +49,7 @@ function signal(pid: number, name: NodeJS.Signals): void {
 /** Runs a program to its end. It is never killed: a second signal can make the engine lose state. */
 export async function runProcess(
   { file, args, cwd, env }: Command,
-  output: Output,
+  output: OutputMode,
   { interrupt, signalGroup, onStart }: Supervision = {},
 ): Promise<Exit> {
   if (interrupt?.aborted) return { code: undefined, signal: 'SIGINT', stdout: '', stderr: '' };

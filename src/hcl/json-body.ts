@@ -1,4 +1,4 @@
-import { fail, Problems } from '../diagnostics/diagnostic.js';
+import { fail, Diagnostics } from '../diagnostics/diagnostic.js';
 import { textSource, type Position, type Source } from '../diagnostics/source.js';
 import { parseExpression } from './body.js';
 import { parseJson } from './json.js';
@@ -66,7 +66,7 @@ function templateOf(text: string, at: Position): Expression {
   const plain: Expression = { kind: 'text', value: text, start: at.offset, end: at.offset };
   if (!/[$%]\{/.test(text)) return plain;
   const heredoc = textSource(at.source.path, `<<END_OF_JSON_STRING\n${text}\nEND_OF_JSON_STRING\n`);
-  const parsed = new Problems().attempt(() => parseExpression(heredoc));
+  const parsed = new Diagnostics().attempt(() => parseExpression(heredoc));
   if (!parsed) return plain;
   if (parsed.kind === 'text') return { ...plain, value: parsed.value.slice(0, -1) };
   if (parsed.kind !== 'template') return placed(parsed, at.offset);

@@ -1,9 +1,9 @@
-import { aspectsOf } from '../compose/comparable.js';
+import { comparableParts } from '../compose/comparable.js';
 import { composeLeaf } from '../compose/compose-leaf.js';
 import type { ComposedLeaf } from '../compose/composed-leaf.js';
 import { isGenerated } from '../compose/generated-mark.js';
 import { localModules } from '../compose/terraform/local-modules.js';
-import { Problems } from '../diagnostics/diagnostic.js';
+import { Diagnostics } from '../diagnostics/diagnostic.js';
 import { inWords } from '../diagnostics/suggest.js';
 import { CONFIG_NAMES } from '../project/config.js';
 import { environmentNamed, type Environment } from '../project/environment-names.js';
@@ -14,14 +14,14 @@ import { topOf } from '../project/scope.js';
 import { leavesOf, walkTree } from '../project/tree.js';
 import { matcherFor } from '../run/order/selection.js';
 import { readIfPresent } from '../workdir/disk.js';
-import { isComposedFrom, isLitter } from '../workdir/leaf-files.js';
+import { isComposedFrom, isToolOutput } from '../workdir/leaf-files.js';
 import { renderedIn } from '../workdir/rendered-list.js';
 import { Git } from './git.js';
 import { projectBefore } from './past.js';
 
 function aspectsWithSettings(project: Project, leaf: ComposedLeaf): Map<string, string> {
   const { hooks, dependsOn } = leaf.settings;
-  return aspectsOf(project, leaf).set(
+  return comparableParts(project, leaf).set(
     'the settings',
     JSON.stringify([hooks.map(({ when, run }) => [when, run]), dependsOn.map(({ path }) => path)]),
   );
@@ -29,7 +29,7 @@ function aspectsWithSettings(project: Project, leaf: ComposedLeaf): Map<string, 
 
 /** The leaves of an environment in the trees that hold these folders. */
 export function leavesIn(project: Project, name: string, near: readonly string[]): Set<string> {
-  const ignored = new Problems();
+  const ignored = new Diagnostics();
   const environment = ignored.attempt(() => resolveEnvironment(project, name, near));
   const tops = environment
     ? near.flatMap(
@@ -47,7 +47,7 @@ export function leavesIn(project: Project, name: string, near: readonly string[]
 export class Changes {
   readonly before: Project | undefined;
   /** Why the earlier project could not be opened. */
-  readonly problems = new Problems();
+  readonly problems = new Diagnostics();
   /** The changed files in or below each folder. */
   private readonly below = new Map<string, string[]>();
   private readonly paths: string[];
@@ -62,7 +62,7 @@ export class Changes {
     const changes = git.changesSince(commit(git));
     this.before = this.problems.attempt(() => projectBefore(project, git, changes));
     const isOurs = (path: string): boolean =>
-      path.split('/').some((name) => isLitter(project.config, name)) ||
+      path.split('/').some((name) => isToolOutput(project.config, name)) ||
       (baseName(path).startsWith('_') && changes.get(path)!.kind === 'absent' && this.isGenerated(path));
     this.paths = [...changes.keys()].filter((path) => !isOurs(path)).sort();
     this.touched = new Set(this.paths.flatMap((path) => [path, parentPath(path)]));
@@ -121,7 +121,7 @@ export class Changes {
         .entries.flatMap(({ name, isLink, isFolder }) =>
           isLink
             ? childPath(path, name)
-            : isFolder && !isLitter(project.config, name) && name !== 'node_modules'
+            : isFolder && !isToolOutput(project.config, name) && name !== 'node_modules'
               ? linksBelow(childPath(path, name))
               : [],
         );
@@ -173,7 +173,7 @@ export class Changes {
   private async reason(path: string, name: string): Promise<string | undefined> {
     const { project } = this;
     const compose = (view: Project): Promise<ComposedLeaf | undefined> =>
-      composeLeaf(view, path, environmentNamed(view.config, name), {}, new Problems());
+      composeLeaf(view, path, environmentNamed(view.config, name), {}, new Diagnostics());
     const leaf = await compose(project);
     if (!leaf) return 'it cannot be composed';
     const files = await this.filesOf(leaf);

@@ -1,5 +1,5 @@
 import type { ComposedLeaf } from '../compose/composed-leaf.js';
-import type { Problems } from '../diagnostics/diagnostic.js';
+import type { Diagnostics } from '../diagnostics/diagnostic.js';
 import { environmentNamed, type Environment } from '../project/environment-names.js';
 import { levelsOf } from '../project/paths.js';
 import type { Project } from '../project/project.js';
@@ -14,7 +14,7 @@ export interface Scope {
   /** The leaves, where the selection is more than a list of folders. */
   readonly chosen: readonly string[] | undefined;
   readonly showSensitive: boolean;
-  readonly problems: Problems;
+  readonly problems: Diagnostics;
 }
 
 export interface Comparison {
@@ -26,7 +26,7 @@ export interface Comparison {
   readonly differences: readonly Difference[];
 }
 
-function side({ near, chosen }: Scope, view: Project, name: string, problems: Problems): Promise<ComposedLeaf[]> {
+function side({ near, chosen }: Scope, view: Project, name: string, problems: Diagnostics): Promise<ComposedLeaf[]> {
   const wanted = new Set(chosen ?? near);
   const leaves = [...leavesIn(view, name, chosen?.length ? [...near, ...chosen] : near)].filter((leaf) =>
     levelsOf(leaf).some((level) => wanted.has(level)),

@@ -1,11 +1,11 @@
 import { composeLeaf } from '../compose/compose-leaf.js';
 import type { ComposedLeaf } from '../compose/composed-leaf.js';
 import type { Vars } from '../compose/values/command-line.js';
-import type { Problems } from '../diagnostics/diagnostic.js';
+import type { Diagnostics } from '../diagnostics/diagnostic.js';
 import type { Environment } from '../project/environment-names.js';
 import type { Project } from '../project/project.js';
 
-export function noteSkippedCode({ code }: ComposedLeaf, problems: Problems): void {
+export function noteSkippedCode({ code }: ComposedLeaf, problems: Diagnostics): void {
   for (const path of code.skipped) {
     problems.warn({
       path,
@@ -21,7 +21,7 @@ export async function composeLeaves(
   paths: Iterable<string>,
   environment: Environment,
   vars: Vars,
-  problems: Problems,
+  problems: Diagnostics,
 ): Promise<ComposedLeaf[]> {
   const leaves: ComposedLeaf[] = [];
   for (const path of paths) {

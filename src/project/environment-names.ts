@@ -1,4 +1,4 @@
-import type { Problems } from '../diagnostics/diagnostic.js';
+import type { Diagnostics } from '../diagnostics/diagnostic.js';
 import { valueAt, type Value } from '../hcl/value.js';
 import type { Config } from './config.js';
 
@@ -78,7 +78,7 @@ export function baseEnvironment({ base_environment_ext: name }: Config): Environ
   return { name, chain: [name] };
 }
 
-export function checkDeclarations(config: Config, document: Value, problems: Problems): void {
+export function checkDeclarations(config: Config, document: Value, problems: Diagnostics): void {
   const inLoop = new Set<string>();
   for (const key of Object.keys(config.environments)) {
     const at = valueAt(document, 'environments', key)?.at;

@@ -1,4 +1,4 @@
-import { fail, Problems } from '../diagnostics/diagnostic.js';
+import { fail, Diagnostics } from '../diagnostics/diagnostic.js';
 import { closest, didYouMean, inWords } from '../diagnostics/suggest.js';
 import { valueAt } from '../hcl/value.js';
 import {
@@ -21,7 +21,7 @@ import { nodesOf, walkTree } from './tree.js';
 export function allLevels(project: Project, near: readonly string[]): string[] {
   const levels = new Set<string>();
   const walked = new Set<string>();
-  const ignored = new Problems();
+  const ignored = new Diagnostics();
   for (const start of [ROOT, ...near.flatMap(levelsOf)]) {
     if (walked.has(start)) continue;
     const tree = ignored.attempt(() => walkTree(project, start, undefined, ignored)) ?? { path: start };
@@ -120,7 +120,7 @@ export function resolveEnvironment(project: Project, name: string, near: readonl
 
 /** A slip in a hook's `environments` would silently switch off a policy check. */
 export function checkHookEnvironments(project: Project, leaf: string, environment: Environment): void {
-  const problems = new Problems();
+  const problems = new Diagnostics();
   for (const { data, at } of levelsOf(leaf).flatMap((level) => settingsFilesAt(project, level, environment))) {
     data.hooks.forEach(({ environments = [] }, hook) =>
       environments.forEach((name, index) => {

@@ -1,4 +1,4 @@
-import type { Problems } from '../diagnostics/diagnostic.js';
+import type { Diagnostics } from '../diagnostics/diagnostic.js';
 import type { Position } from '../diagnostics/source.js';
 import type { Config } from './config.js';
 
@@ -49,7 +49,7 @@ export function isOverrideFile(name: string): boolean {
   return /(^|_)override\.tf(\.json)?$/.test(name);
 }
 
-export function checkNames(config: Config, at: (key: string) => Position | undefined, problems: Problems): void {
+export function checkNames(config: Config, at: (key: string) => Position | undefined, problems: Diagnostics): void {
   const refuse = (key: keyof Config, cause: string, fix: string): void =>
     problems.error({ at: at(key), message: `${key} "${String(config[key])}" ${cause}.`, fix });
   // eslint-disable-next-line no-control-regex

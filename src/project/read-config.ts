@@ -1,4 +1,4 @@
-import { Problems } from '../diagnostics/diagnostic.js';
+import { Diagnostics } from '../diagnostics/diagnostic.js';
 import type { Source } from '../diagnostics/source.js';
 import { valueAt } from '../hcl/value.js';
 import { configSchema, type LoadedConfig } from './config.js';
@@ -8,7 +8,7 @@ import { readShape } from './shape.js';
 import { parseYaml } from './yaml.js';
 
 export function readConfig(source: Source): LoadedConfig {
-  const problems = new Problems();
+  const problems = new Diagnostics();
   const document = parseYaml(source);
   const config = readShape(configSchema, document, 'warn', problems);
   if (config) {

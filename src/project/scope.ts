@@ -1,4 +1,4 @@
-import { fail, Problems } from '../diagnostics/diagnostic.js';
+import { fail, Diagnostics } from '../diagnostics/diagnostic.js';
 import { placeOf, type Position } from '../diagnostics/source.js';
 import type { Environment } from './environment-names.js';
 import { orderFileFor, parseOrderFile, requireFolder } from './order-file.js';
@@ -19,7 +19,7 @@ function listedOnTheWay(project: Project, path: string, environment: Environment
 /** What a branch reaches. Mistakes in it are for a command on that branch to report. */
 function reachOf(project: Project, top: string, environment: Environment | undefined): TreeNode[] {
   return project.memo(reachOf, `${environment?.name ?? ''}:${top}`, () =>
-    nodesOf(walkTree(project, top, environment, new Problems())),
+    nodesOf(walkTree(project, top, environment, new Diagnostics())),
   );
 }
 
@@ -39,7 +39,7 @@ export function treeAt(
   project: Project,
   path: string,
   environment: Environment | undefined,
-  problems: Problems,
+  problems: Diagnostics,
   at?: Position,
 ): TreeNode {
   requireFolder(project, path, path, at);

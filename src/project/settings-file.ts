@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { Problems } from '../diagnostics/diagnostic.js';
+import { Diagnostics } from '../diagnostics/diagnostic.js';
 import type { Position, Source } from '../diagnostics/source.js';
 import { valueAt, type Value } from '../hcl/value.js';
 import { parseYaml } from './yaml.js';
@@ -65,7 +65,7 @@ export interface SettingsFile {
 }
 
 export function parseSettings(source: Source): SettingsFile {
-  const problems = new Problems();
+  const problems = new Diagnostics();
   const document = parseYaml(source);
   const at = (...path: (string | number)[]): Position => valueAt(document, ...path)?.at ?? { source, offset: 0 };
   // A mistyped key here would silently skip a policy hook or a dependency, so it is an error.

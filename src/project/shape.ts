@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import type { Problems } from '../diagnostics/diagnostic.js';
+import type { Diagnostics } from '../diagnostics/diagnostic.js';
 import { closest, didYouMean } from '../diagnostics/suggest.js';
 import { describeKind, entriesOf, toPlain, valueAt, type Value } from '../hcl/value.js';
 
@@ -38,7 +38,7 @@ export function readShape<T extends v.GenericSchema>(
   schema: T,
   document: Value,
   unknownKeys: 'warn' | 'error',
-  problems: Problems,
+  problems: Diagnostics,
 ): v.InferOutput<T> | undefined {
   const misfit = (path: Path, wanted: string): void => {
     const found = valueAt(document, ...path);

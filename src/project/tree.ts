@@ -1,5 +1,5 @@
 import { isAbsolute } from 'node:path';
-import { fail, type Problems } from '../diagnostics/diagnostic.js';
+import { fail, type Diagnostics } from '../diagnostics/diagnostic.js';
 import { placeOf, type Position } from '../diagnostics/source.js';
 import { inWords } from '../diagnostics/suggest.js';
 import { baseEnvironment, type Environment } from './environment-names.js';
@@ -55,7 +55,7 @@ export function walkTree(
   project: Project,
   start: string,
   environment: Environment | undefined,
-  problems: Problems,
+  problems: Diagnostics,
 ): TreeNode {
   const listed = new Map<string, Position | undefined>();
   const open: string[] = [];

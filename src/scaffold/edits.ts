@@ -1,5 +1,5 @@
 import { mkdirSync, readFileSync, realpathSync, rmdirSync, rmSync, statSync, lstatSync, writeFileSync } from 'node:fs';
-import { fail, Problems } from '../diagnostics/diagnostic.js';
+import { fail, Diagnostics } from '../diagnostics/diagnostic.js';
 import { systemProblem } from '../diagnostics/system.js';
 import { levelsOf, onDisk, parentPath } from '../project/paths.js';
 import { writeAtomically } from '../workdir/disk.js';
@@ -40,7 +40,7 @@ function changed(bytes: Buffer, change: (text: string) => string): Buffer {
 
 /** Makes all the edits or none, and overwrites nothing. */
 export function applyEdits(root: string, edits: readonly Edit[]): Edited {
-  const problems = new Problems();
+  const problems = new Diagnostics();
   for (const { kind, path } of edits) {
     if (kind === 'create' && exists(root, path))
       problems.error({ path, message: `${path} already exists.`, fix: 'Choose another name; nothing is overwritten.' });

@@ -1,4 +1,4 @@
-import { fail, type Problems } from '../diagnostics/diagnostic.js';
+import { fail, type Diagnostics } from '../diagnostics/diagnostic.js';
 import type { Config } from '../project/config.js';
 import { lineage, nameProblem } from '../project/environment-names.js';
 import { allLevels, environmentNames, resolveEnvironment } from '../project/environments.js';
@@ -56,7 +56,7 @@ export function generateEnvironment(
   here: string,
   name: string,
   from: string | undefined,
-  problems: Problems,
+  problems: Diagnostics,
 ): Edited {
   const { config } = project;
   checkEnvironmentName(config, name);

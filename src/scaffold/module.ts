@@ -3,7 +3,7 @@ import { attributeOf, parseTerraform, readVariable, wordOf } from '../compose/te
 import { isGenerated } from '../compose/generated-mark.js';
 import { terraformFilesIn } from '../compose/terraform/files.js';
 import { variablesUsedIn } from '../compose/terraform/variable-uses.js';
-import { fail, Problems } from '../diagnostics/diagnostic.js';
+import { fail, Diagnostics } from '../diagnostics/diagnostic.js';
 import { syntaxErrorsIn } from '../hcl/bridge.js';
 import { escapeMarkdown, markdownTable } from '../diagnostics/markup.js';
 import { printJson } from '../hcl/json.js';
@@ -41,7 +41,7 @@ async function bodiesIn(project: Project, path: string): Promise<Body[]> {
   );
   if (files.length === 0)
     fail({ path, message: `There is no Terraform in ${describeFolder(path)}.`, fix: "Name a module's folder." });
-  const problems = new Problems();
+  const problems = new Diagnostics();
   const bodies = files.flatMap((file) => problems.attempt(() => project.parsed(file, parseTerraform)) ?? []);
   problems.throwIfErrors();
   for (const problem of await syntaxErrorsIn(
@@ -57,7 +57,7 @@ const blocksOfType = (bodies: readonly Body[], wanted: string): Block[] =>
 
 /** What prep or inherited Terraform declares in a leaf. A module has none of that. */
 async function declaredByComposing(project: Project, path: string): Promise<string[]> {
-  const ignored = new Problems();
+  const ignored = new Diagnostics();
   const top = topOf(project, path);
   if (top === path && !project.envFolder(path)) return [];
   if (!ignored.attempt(() => leavesOf(walkTree(project, top, undefined, ignored)).includes(path))) return [];

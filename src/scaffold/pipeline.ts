@@ -1,7 +1,7 @@
 import { composeLeaf } from '../compose/compose-leaf.js';
 import { shellWord } from '../compose/shell/quote.js';
 import { locationOf } from '../compose/state/location.js';
-import { fail, Problems } from '../diagnostics/diagnostic.js';
+import { fail, Diagnostics } from '../diagnostics/diagnostic.js';
 import { inWords } from '../diagnostics/suggest.js';
 import { folderInRepository } from '../inspect/git.js';
 import type { Environment } from '../project/environment-names.js';
@@ -65,7 +65,7 @@ function roundsFor({ leaves, graph }: Selection): number {
 async function warnOfLocalState(
   project: Project,
   { selection, environment }: PipelineRequest,
-  problems: Problems,
+  problems: Diagnostics,
 ): Promise<void> {
   const local: string[] = [];
   for (const path of selection.leaves) {
@@ -81,7 +81,7 @@ async function warnOfLocalState(
     });
 }
 
-export async function pipeline(project: Project, request: PipelineRequest, problems: Problems): Promise<string> {
+export async function pipeline(project: Project, request: PipelineRequest, problems: Diagnostics): Promise<string> {
   const {
     system,
     selection,
@@ -97,7 +97,7 @@ export async function pipeline(project: Project, request: PipelineRequest, probl
   selection.graph().check(selection.leaves);
   await warnOfLocalState(project, request, problems);
   // A bundle is applied only by the version that planned it, so the pipeline pins the one in use here.
-  const engine = await new Problems().attemptAsync(() => findEngine(project));
+  const engine = await new Diagnostics().attemptAsync(() => findEngine(project));
   if (!engine)
     problems.warn({
       message: 'No engine was found here, so the version in the pipeline is a guess.',

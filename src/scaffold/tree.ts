@@ -1,4 +1,4 @@
-import { fail, Problems } from '../diagnostics/diagnostic.js';
+import { fail, Diagnostics } from '../diagnostics/diagnostic.js';
 import { environmentNames, knownAtRoot } from '../project/environments.js';
 import { MAX_TREE_DEPTH, orderFilesOf, parseOrderFile } from '../project/order-file.js';
 import {
@@ -52,7 +52,7 @@ class Growth {
 
   constructor(
     private readonly project: Project,
-    private readonly problems: Problems,
+    private readonly problems: Diagnostics,
   ) {}
 
   leaf(path: string): void {
@@ -119,7 +119,7 @@ class Growth {
     const top = topOf(project, path);
     return (
       holdsTerraform(project, path) ||
-      (top !== path && leavesOf(walkTree(project, top, undefined, new Problems())).includes(path))
+      (top !== path && leavesOf(walkTree(project, top, undefined, new Diagnostics())).includes(path))
     );
   }
 
@@ -146,7 +146,7 @@ class Growth {
   }
 }
 
-export function generateLeaf(project: Project, here: string, name: string, problems: Problems): Edited {
+export function generateLeaf(project: Project, here: string, name: string, problems: Diagnostics): Edited {
   const growth = new Growth(project, problems);
   growth.leaf(newPath(project, here, name));
   return growth.finish();
@@ -157,7 +157,7 @@ export function generateBranch(
   here: string,
   name: string,
   leaves: readonly string[],
-  problems: Problems,
+  problems: Diagnostics,
 ): Edited {
   const growth = new Growth(project, problems);
   const branch = newPath(project, here, name);

@@ -1,5 +1,5 @@
 import type { Vars } from '../compose/values/command-line.js';
-import { Problems } from '../diagnostics/diagnostic.js';
+import { Diagnostics } from '../diagnostics/diagnostic.js';
 import type { Engine } from '../engine/engine.js';
 import { environmentNames, resolveEnvironment } from '../project/environments.js';
 import { isWithin, ROOT } from '../project/paths.js';
@@ -73,7 +73,7 @@ export class Dashboard {
       request: (action, environment, leaves) => {
         // Each run reads the project anew, config and all, as a command would.
         const base = this.request(action.command, environment, new Project(this.project.root));
-        const problems = new Problems();
+        const problems = new Diagnostics();
         for (const leaf of leaves) treeAt(base.project, leaf, base.environment, problems);
         problems.throwIfErrors();
         return {
@@ -112,7 +112,7 @@ export class Dashboard {
 
   private load(environment: string, project: Project): void {
     const request = this.request('ui', environment, project);
-    const problems = new Problems();
+    const problems = new Diagnostics();
     const leaves = leavesOf(treeAt(project, this.setup.here, request.environment, problems));
     problems.throwIfErrors();
     [this.environment, this.leaves, this.project] = [environment, leaves, project];

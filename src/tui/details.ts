@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { Problems, type Diagnostic } from '../diagnostics/diagnostic.js';
+import { Diagnostics, type Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Engine } from '../engine/engine.js';
 import { explain } from '../inspect/explain.js';
 import { composeLeaves } from '../inspect/leaves.js';
@@ -7,7 +7,7 @@ import { renderDiagnostic } from '../report/diagnostics.js';
 import { renderExplanation } from '../report/explain.js';
 import { PLAIN } from '../report/style.js';
 import { Graph } from '../run/order/graph.js';
-import { Looker, type Deployed, type Standing } from '../run/commands/leaf-status.js';
+import { LeafInspector, type Deployed, type PlanStatus } from '../run/commands/leaf-status.js';
 import type { Request } from '../run/leaf/request.js';
 import { diagnosticsOf, type Tasks } from './tasks.js';
 
@@ -56,10 +56,10 @@ class Lazy<T> {
 
 /** What the dashboard shows of the leaves in one environment. */
 export class Details {
-  readonly standing: Lazy<Standing>;
+  readonly standing: Lazy<PlanStatus>;
   readonly values: Lazy<string[]>;
   readonly deployed: Lazy<Deployed>;
-  private looker: Promise<Looker> | undefined;
+  private looker: Promise<LeafInspector> | undefined;
 
   constructor(
     private request: Omit<Request, 'graph' | 'leaves'>,
@@ -76,16 +76,16 @@ export class Details {
     this.values = new Lazy((path) => this.explained(path), changed);
   }
 
-  private look(): Promise<Looker> {
+  private look(): Promise<LeafInspector> {
     const graph = (): Graph => new Graph(new Map(this.leaves.map((leaf) => [leaf, []])));
     return (this.looker ??= this.engine().then(
-      (engine) => new Looker({ ...this.request, graph: graph(), leaves: [] }, engine),
+      (engine) => new LeafInspector({ ...this.request, graph: graph(), leaves: [] }, engine),
     ));
   }
 
   private async explained(path: string): Promise<string[]> {
     const { project, environment, vars } = this.request;
-    const problems = new Problems();
+    const problems = new Diagnostics();
     const leaves = await composeLeaves(project, [path], environment, vars, problems);
     problems.throwIfErrors();
     return linesOf(renderExplanation(explain(project, leaves, undefined, false)[0]!, false, PLAIN));

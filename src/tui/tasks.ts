@@ -2,7 +2,7 @@ import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { diagnosticsIn } from '../diagnostics/system.js';
 import type { Outcome, RunEvent } from '../run/leaf/events.js';
 import type { Request } from '../run/leaf/request.js';
-import { Turns } from '../run/leaf/mutex.js';
+import { Mutex } from '../run/leaf/mutex.js';
 
 export interface Action {
   readonly title: string;
@@ -48,7 +48,7 @@ export function diagnosticsOf(error: unknown): readonly Diagnostic[] {
 export class Tasks {
   readonly all: Task[] = [];
   private readonly latest = new Map<string, Task>();
-  readonly turns = new Turns();
+  readonly turns = new Mutex();
 
   constructor(private readonly host: Host) {}
 

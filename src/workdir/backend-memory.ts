@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { printBackend } from '../compose/backend.js';
 import { factIn } from '../compose/generated-mark.js';
-import { Problems } from '../diagnostics/diagnostic.js';
+import { Diagnostics } from '../diagnostics/diagnostic.js';
 import { textSource } from '../diagnostics/source.js';
 import { parseJson } from '../hcl/json.js';
 import { asText, entriesOf, NULL, valueAt, type Value } from '../hcl/value.js';
@@ -38,7 +38,7 @@ export function forgetBackend(folder: string): void {
 function backendRememberedIn(folder: string): LastBackend | undefined {
   const source = textSource(REMEMBERED_BACKEND, readIfPresent(join(folder, REMEMBERED_BACKEND)) ?? '{}');
   const backend = valueAt(
-    new Problems().attempt(() => parseJson(source)),
+    new Diagnostics().attempt(() => parseJson(source)),
     'backend',
   );
   const set = (value: Value | undefined): [string, Value][] =>

@@ -3,7 +3,7 @@ import { sep } from 'node:path';
 import type { GeneratedFile } from '../compose/generated/files.js';
 import { factIn, type Fact } from '../compose/generated-mark.js';
 import { setsBackend } from '../compose/state/location.js';
-import { Problems } from '../diagnostics/diagnostic.js';
+import { Diagnostics } from '../diagnostics/diagnostic.js';
 import {
   AUTO_VALUES_FILE,
   BACKEND_FILE,
@@ -12,10 +12,10 @@ import {
   LAST_BACKEND_FILE,
 } from '../project/generated-names.js';
 import { childPath, onDisk } from '../project/paths.js';
-import type { Site, Survey } from './survey.js';
+import type { RootAndConfig, Survey } from './survey.js';
 
 /** What it takes to bring a leaf's generated files up to date. */
-export interface Changes {
+export interface FileChanges {
   readonly write: readonly GeneratedFile[];
   readonly remove: readonly string[];
   /** The leaf goes to another environment or backend. */
@@ -36,7 +36,7 @@ function refuseObstacles(
   wanted: readonly GeneratedFile[],
   { entries, generated, rendered }: Survey,
 ): void {
-  const problems = new Problems();
+  const problems = new Diagnostics();
   for (const { name } of entries) {
     if (
       generated.has(name) ||
@@ -58,13 +58,13 @@ function refuseObstacles(
  * `inputs` says what becomes of the files that a run wrote for the leaf's inputs. A plain prep
  * cannot know those values, so it keeps them for as long as they still apply.
  */
-export function planChanges(
-  { root, config }: Site,
+export function diffGeneratedFiles(
+  { root, config }: RootAndConfig,
   leaf: string,
   wanted: readonly GeneratedFile[],
   survey: Survey,
   inputs: 'keep' | 'replace',
-): Changes {
+): FileChanges {
   const { generated } = survey;
   const folder = onDisk(root, leaf) + sep;
   const write = wanted.filter(({ name, text, mode }) => generated.get(name) !== text || !hasMode(folder + name, mode));

@@ -9,13 +9,13 @@ import { readIfPresent } from './disk.js';
 import { MADE_RECORD, readRecord, writeRecord } from './records.js';
 import { renderedIn } from './rendered-list.js';
 import { DATA_FOLDER, isStateName } from './state-files.js';
-import type { Site } from './survey.js';
+import type { RootAndConfig } from './survey.js';
 
 /** A hash for each file, by its path from the root. */
 export type Digests = ReadonlyMap<string, string>;
 
 /** Whether a file or folder is a by-product of tools, which no plan is made from. */
-export function isLitter(config: Config, name: string): boolean {
+export function isToolOutput(config: Config, name: string): boolean {
   return (
     [
       DATA_FOLDER,
@@ -48,7 +48,7 @@ function statOrNothing(read: () => Stats): Stats | undefined {
 
 /** Every file in these folders, at any depth, that Terraform might read. A path may also be one file. */
 export function digestsUnder(
-  { root, config }: Site,
+  { root, config }: RootAndConfig,
   paths: readonly string[],
   wanted: (path: string) => boolean,
 ): Digests {
@@ -64,7 +64,7 @@ export function digestsUnder(
       seen.add(realpathSync(disk));
       const rendered = renderedIn(disk);
       for (const name of readdirSync(disk).sort())
-        if (!isLitter(config, name) && !rendered.has(name)) add(childPath(path, name));
+        if (!isToolOutput(config, name) && !rendered.has(name)) add(childPath(path, name));
     } else if (
       stats?.isFile() &&
       wanted(path) &&

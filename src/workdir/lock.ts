@@ -1,7 +1,7 @@
 import { linkSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join, sep } from 'node:path';
-import { fail, Problems } from '../diagnostics/diagnostic.js';
+import { fail, Diagnostics } from '../diagnostics/diagnostic.js';
 import { errorCode, systemProblem } from '../diagnostics/system.js';
 import { LOCK_FILE } from '../project/generated-names.js';
 import { onDisk } from '../project/paths.js';
@@ -79,7 +79,7 @@ export class Locks {
   }
 
   acquire(leaves: readonly string[]): void {
-    const problems = new Problems();
+    const problems = new Diagnostics();
     for (const leaf of leaves) if (!this.held.has(leaf)) problems.attempt(() => this.lock(leaf));
     problems.throwIfErrors();
   }

@@ -41,7 +41,7 @@ export interface Seal {
 }
 
 /** `saved` waits for `apply`. The others live only within one run, so that no later `apply` can pick them up. */
-export type Slot = 'saved' | 'scratch' | 'remainder';
+export type PlanSlot = 'saved' | 'scratch' | 'remainder';
 
 export const PLAN_ENDINGS = ['tfplan', 'json', 'txt'] as const;
 type Ending = (typeof PLAN_ENDINGS)[number];
@@ -54,11 +54,11 @@ export class Plans {
   ) {}
 
   /** From the leaf. */
-  path(slot: Slot, ending: Ending = 'tfplan'): string {
+  path(slot: PlanSlot, ending: Ending = 'tfplan'): string {
     return recordPath(this.environment, `${slot}.${ending}`);
   }
 
-  digest(slot: Slot): string | undefined {
+  digest(slot: PlanSlot): string | undefined {
     return digestFile(join(this.folder, this.path(slot)));
   }
 
@@ -75,11 +75,11 @@ export class Plans {
     return seal;
   }
 
-  read(slot: Slot, ending: Ending): string | undefined {
+  read(slot: PlanSlot, ending: Ending): string | undefined {
     return readIfPresent(join(this.folder, this.path(slot, ending)));
   }
 
-  write(slot: Slot, ending: Ending, content: string | Buffer): void {
+  write(slot: PlanSlot, ending: Ending, content: string | Buffer): void {
     writePrivately(this.folder, this.path(slot, ending), content);
   }
 
@@ -94,13 +94,13 @@ export class Plans {
     if (digestFile(latest) === this.digest('saved')) removeIfPresent(latest);
   }
 
-  removeFiles(slot: Slot, endings: readonly Ending[] = PLAN_ENDINGS): void {
+  removeFiles(slot: PlanSlot, endings: readonly Ending[] = PLAN_ENDINGS): void {
     if (slot === 'saved') this.withdraw();
     for (const ending of endings) removeIfPresent(join(this.folder, this.path(slot, ending)));
   }
 
   /** The state may have changed behind the seal: its plan is no longer to be reused, nor its apply to be taken as done. */
-  distrust(): void {
+  invalidateCache(): void {
     const seal = this.readSeal();
     if (seal?.status === 'applied') this.markUsed();
     else if (seal) this.writeSeal({ ...seal, basis: undefined });

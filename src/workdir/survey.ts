@@ -11,7 +11,7 @@ import { hasHash, renderedIn } from './rendered-list.js';
 import { isStateName } from './state-files.js';
 
 /** All that writing in a leaf needs to know of its project. */
-export interface Site {
+export interface RootAndConfig {
   readonly root: string;
   readonly config: Config;
 }
@@ -31,7 +31,7 @@ export interface Seen {
   readonly own: readonly string[];
 }
 
-export function surveyLeaf({ root, config }: Site, leaf: string, seen?: Seen): Survey {
+export function surveyLeaf({ root, config }: RootAndConfig, leaf: string, seen?: Seen): Survey {
   const folder = onDisk(root, leaf);
   const configured = configuredNames(config);
   const entries = seen?.entries ?? new DiskFiles(root).list(leaf) ?? [];
@@ -58,7 +58,7 @@ export function surveyLeaf({ root, config }: Site, leaf: string, seen?: Seen): S
 }
 
 /** The generated files as they stand, so that they can be put back. */
-export function snapshotLeaf(site: Site, leaf: string): GeneratedFile[] {
+export function snapshotLeaf(site: RootAndConfig, leaf: string): GeneratedFile[] {
   const mode = (name: string): number => statSync(onDisk(site.root, leaf) + sep + name).mode & 0o777;
   return [...surveyLeaf(site, leaf).generated].map(([name, text]) => ({ name, text, mode: mode(name) }));
 }

@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { removeIfPresent, writeAtomically } from './disk.js';
 
 /** Writes files in a way that can be taken back. */
-export class Placing {
+export class UndoableWrites {
   private readonly undos: (() => void)[] = [];
 
   /** For a file that something else is about to write. */

@@ -7,10 +7,10 @@ import { systemProblem } from '../diagnostics/system.js';
 import { AUTO_VALUES_FILE } from '../project/generated-names.js';
 import { onDisk } from '../project/paths.js';
 import { leaveBackend, selectWorkspace } from './backend-memory.js';
-import { planChanges } from './changes.js';
+import { diffGeneratedFiles } from './changes.js';
 import { removeIfPresent, TEMPORARY_PREFIX } from './disk.js';
 import { DATA_FOLDER } from './state-files.js';
-import { surveyLeaf, type Seen, type Site, type Survey } from './survey.js';
+import { surveyLeaf, type Seen, type RootAndConfig, type Survey } from './survey.js';
 
 export interface Written {
   readonly path: string;
@@ -24,7 +24,7 @@ const hidden = (folder: string, index: number): string => `${folder}${sep}${TEMP
 export class Writer {
   private readonly staged: (Written & { leaving: Survey | undefined; workspace: string | undefined })[] = [];
 
-  constructor(private readonly site: Site) {}
+  constructor(private readonly site: RootAndConfig) {}
 
   /** Puts what differs into hidden files beside its destination. The leaf must be locked. */
   stage(leaf: string, files: readonly GeneratedFile[], inputs: 'keep' | 'replace', seen?: Seen): void {
@@ -33,7 +33,7 @@ export class Writer {
       const survey = surveyLeaf(this.site, leaf, seen);
       for (const { name } of survey.entries)
         if (name.startsWith(TEMPORARY_PREFIX)) removeIfPresent(folder + sep + name);
-      const { write, remove, moves } = planChanges(this.site, leaf, files, survey, inputs);
+      const { write, remove, moves } = diffGeneratedFiles(this.site, leaf, files, survey, inputs);
       const leaving = moves && survey.entries.some(({ name }) => name === DATA_FOLDER) ? survey : undefined;
       const workspace = factIn('workspace', files.find(({ name }) => name === AUTO_VALUES_FILE)?.text);
       this.staged.push({ path: leaf, written: write.map(({ name }) => name), removed: remove, leaving, workspace });
@@ -68,7 +68,12 @@ export class Writer {
   }
 }
 
-export function writeLeaf(site: Site, leaf: string, files: readonly GeneratedFile[], inputs: 'keep' | 'replace'): void {
+export function writeLeaf(
+  site: RootAndConfig,
+  leaf: string,
+  files: readonly GeneratedFile[],
+  inputs: 'keep' | 'replace',
+): void {
   const writer = new Writer(site);
   try {
     writer.stage(leaf, files, inputs);

@@ -2,14 +2,14 @@ import fc from 'fast-check';
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { fillScript, parseScript } from '../../src/compose/shell/setup-script.js';
-import { Problems } from '../../src/diagnostics/diagnostic.js';
+import { Diagnostics } from '../../src/diagnostics/diagnostic.js';
 import { textSource } from '../../src/diagnostics/source.js';
 import { stringValue } from '../../src/hcl/value.js';
 import { awkwardText, seeded } from '../support/hcl-text.js';
 import { project } from '../support/project.js';
 
 function filled(script, text) {
-  const problems = new Problems();
+  const problems = new Diagnostics();
   const result = fillScript(
     parseScript(textSource('s.sh', `${script}\n`)),
     new Map([['x', { value: stringValue(text) }]]),

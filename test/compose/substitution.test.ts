@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { bind } from '../../src/compose/values/binding.js';
 import { deriveValues } from '../../src/compose/values/derived.js';
 import { parseAssignments } from '../../src/compose/values/file.js';
-import { Problems } from '../../src/diagnostics/diagnostic.js';
+import { Diagnostics } from '../../src/diagnostics/diagnostic.js';
 import { textSource } from '../../src/diagnostics/source.js';
 import { quote } from '../../src/hcl/print.js';
 import { stringValue } from '../../src/hcl/value.js';
@@ -24,7 +24,7 @@ test('substituted text stays text, as hcl2json reads it', { timeout: 900_000 }, 
       const plain = new Map(
         Object.entries({ a, b }).map(([name, text]) => [name, bind(name, stringValue(text), quote(text), 'file')]),
       );
-      const { out } = await parse('x.tfvars', deriveValues(lines, plain, [], new Problems()).get('out').lines);
+      const { out } = await parse('x.tfvars', deriveValues(lines, plain, [], new Diagnostics()).get('out').lines);
       expect(out).toEqual([asHcl2json(a), asHcl2json(`<${a}${b}>`), { k: asHcl2json(`{${b}{`) }]);
     }),
     seeded(500),

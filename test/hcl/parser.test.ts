@@ -1,7 +1,7 @@
 import { parse } from '@cdktf/hcl2json';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Problems } from '../../src/diagnostics/diagnostic.js';
+import { Diagnostics } from '../../src/diagnostics/diagnostic.js';
 import { columnOf, lineOf, textSource } from '../../src/diagnostics/source.js';
 import { parseBody, parseExpression } from '../../src/hcl/body.js';
 import { evaluate } from '../../src/hcl/evaluate.js';
@@ -23,7 +23,7 @@ test('accepts and refuses the same texts as hcl2json', { timeout: 900_000 }, asy
         () => true,
         (error) => !error.message.startsWith('parse config'),
       );
-      expect(new Problems().attempt(() => parseBody(textSource('x.tf', text))) !== undefined).toBe(theirs);
+      expect(new Diagnostics().attempt(() => parseBody(textSource('x.tf', text))) !== undefined).toBe(theirs);
     }),
     { ...seeded(1500), examples: [['v = [{a = 1}][\n*].a\n'], ['v = a[\n1\n]\n'], ['v = (a[\n*\n])\n']] },
   );
@@ -50,7 +50,7 @@ test.each([
   ['a\u00a0= 1\n', 1, 2, 'U+00A0'],
   [`a = ${'['.repeat(201)}${']'.repeat(201)}\n`, 1, 206, 'more than 200 levels'],
 ])('points at the mistake in %j', (text, line, column, cause) => {
-  const problems = new Problems();
+  const problems = new Diagnostics();
   problems.attempt(() => parseBody(textSource('x', text)));
   const [{ at, message }] = problems.all;
   expect([lineOf(at), columnOf(at)]).toEqual([line, column]);

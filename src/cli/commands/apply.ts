@@ -21,7 +21,7 @@ async function applySaved(invocation: Invocation, paths: string[], options: Opti
   if (options.bundleDeferred !== undefined)
     fail({ message: '--bundle-deferred goes with --bundle.', fix: 'Add --bundle FILE, or use --replan.' });
   if (invocation.environmentName === undefined) {
-    invocation.assume(
+    invocation.setEnvironment(
       plannedEnvironment(
         invocation.project,
         (await selectedInAny(invocation, paths, { ...options, changed: undefined })).leaves,
@@ -42,7 +42,7 @@ async function applyBundled(invocation: Invocation, paths: string[], options: Op
   const bundles = readBundles(files.map((file) => resolve(invocation.folder, file)));
   const next = options.bundleDeferred === undefined ? undefined : resolve(invocation.folder, options.bundleDeferred);
   if (next !== undefined) checkDestination(next);
-  if (invocation.environmentName === undefined) invocation.assume(bundles[0]!.environment);
+  if (invocation.environmentName === undefined) invocation.setEnvironment(bundles[0]!.environment);
   const runner = new Runner(invocation, options, await selected(invocation, paths, options));
   const applied = await applyBundles(
     runner.request,

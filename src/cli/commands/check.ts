@@ -30,7 +30,7 @@ export function checkCommand(program: Command, invocation: Invocation): void {
       const leaves = isNarrowed(paths, options) ? (await selectedInAny(invocation, paths, options)).leaves : undefined;
       const { project } = invocation;
       const checked = await check(project, { near, leaves, environment }, options.strict ?? false);
-      invocation.takeOver(project.warnings);
+      invocation.markShown(project.warnings);
       process.exitCode = checked.diagnostics.some(({ severity }) => severity === 'error') ? 1 : 0;
       const prefix = (): string => folderInRepository(project.root);
       const inRepository = (base: string) => (path: string) => posix.join(base, path);

@@ -2,7 +2,7 @@ import { Ajv, type AnySchemaObject, type ErrorObject, type ValidateFunction } fr
 import formats from 'ajv-formats';
 import { Ajv2019 } from 'ajv/dist/2019.js';
 import { Ajv2020 } from 'ajv/dist/2020.js';
-import { fail, type Problem, type Problems } from '../../diagnostics/diagnostic.js';
+import { fail, type Problem, type Diagnostics } from '../../diagnostics/diagnostic.js';
 import { placeOf, type Source } from '../../diagnostics/source.js';
 import { didYouMean } from '../../diagnostics/suggest.js';
 import { parseJson } from '../../hcl/json.js';
@@ -123,7 +123,12 @@ function problemOf(error: ErrorObject, { document }: Schema, leaf: ComposedLeaf,
 }
 
 /** Holds the final values against each schema. */
-export function checkSchemas(project: Project, leaf: ComposedLeaf, paths: readonly string[], problems: Problems): void {
+export function checkSchemas(
+  project: Project,
+  leaf: ComposedLeaf,
+  paths: readonly string[],
+  problems: Diagnostics,
+): void {
   const values: Value = { kind: 'map', entries: new Map([...leaf.values].map(([name, { value }]) => [name, value])) };
   const data = toPlain(values, Number);
   for (const path of paths) {

@@ -1,4 +1,4 @@
-import { Problems } from '../../diagnostics/diagnostic.js';
+import { Diagnostics } from '../../diagnostics/diagnostic.js';
 import { closest } from '../../diagnostics/suggest.js';
 import { childPath } from '../../project/paths.js';
 import type { Project } from '../../project/project.js';
@@ -19,9 +19,9 @@ export function selfLoadingFiles(project: Project, leaf: string): string[] {
 }
 
 /** Warns of what is allowed, but would likely give another value than the user expects. */
-export function warnOfSlips(project: Project, leaf: ComposedLeaf, problems: Problems): void {
+export function warnOfCompetingValues(project: Project, leaf: ComposedLeaf, problems: Diagnostics): void {
   const { path, values, inputs } = leaf;
-  const ignored = new Problems();
+  const ignored = new Diagnostics();
   for (const file of ignored.attempt(() => selfLoadingFiles(project, path)) ?? []) {
     for (const { name, at } of ignored.attempt(() => project.parsed(file, parseValuesFile)) ?? []) {
       const rival = values.get(name)?.place ?? inputs.find((input) => input.name === name)?.path;
@@ -37,7 +37,7 @@ export function warnOfSlips(project: Project, leaf: ComposedLeaf, problems: Prob
   }
 }
 
-export function warnOfNewVars({ values, variables }: ComposedLeaf, vars: Vars, problems: Problems): void {
+export function warnOfNewVars({ values, variables }: ComposedLeaf, vars: Vars, problems: Diagnostics): void {
   for (const name in vars) {
     if (values.get(name)?.overrides.length !== 0 || variables.described.has(name)) continue;
     const meant = closest(

@@ -12,7 +12,7 @@ import {
 import { backendBlocksIn, printBackend } from '../backend.js';
 import type { ComposedLeaf } from '../composed-leaf.js';
 import { factLine, header, withJsonHeader } from '../generated-mark.js';
-import type { Unit } from '../terraform/files.js';
+import type { TerraformSource } from '../terraform/files.js';
 import { SOURCE_PREFIX } from '../values/binding.js';
 import { sortedBindings } from '../values/plain.js';
 
@@ -54,7 +54,7 @@ function printValues({
 }
 
 function backendFileName({ units }: ComposedLeaf): string {
-  const later = (name: string): Unit[] =>
+  const later = (name: string): TerraformSource[] =>
     units.filter(({ file, body }) => isOverrideFile(file) && file > name && backendBlocksIn(body.blocks).length > 0);
   if (later(BACKEND_FILE).length === 0) return BACKEND_FILE;
   const [last] = later(LAST_BACKEND_FILE);
@@ -118,7 +118,7 @@ export function generatedFiles(config: Config, leaf: ComposedLeaf): GeneratedFil
     text: `${header(config, name)}\n${body}`,
     mode: modeFrom(bits),
   });
-  const quoted = ({ source }: Unit): string => comment(SOURCE_PREFIX + source.path) + source.text;
+  const quoted = ({ source }: TerraformSource): string => comment(SOURCE_PREFIX + source.path) + source.text;
 
   const values = printValues(leaf);
   const copied = units.filter(({ role }) => role !== 'own');

@@ -1,4 +1,4 @@
-import { fail, Problems } from '../../diagnostics/diagnostic.js';
+import { fail, Diagnostics } from '../../diagnostics/diagnostic.js';
 import { lineOf, textSource, type Position, type Source } from '../../diagnostics/source.js';
 import { parseBody } from '../../hcl/body.js';
 import { syntaxErrorIn } from '../../hcl/bridge.js';
@@ -47,7 +47,7 @@ export async function blocksIn(
   at: Position,
 ): Promise<(BlockInfo & { body: Body })[]> {
   const source = textSource('the text given to fromHcl', `${text.replaceAll('\r\n', '\n')}\n`);
-  const problems = new Problems();
+  const problems = new Diagnostics();
   const syntax = problems.attempt(() => parseBody(source));
   const error = (await syntaxErrorIn(source)) ?? problems.all[0];
   if (error)

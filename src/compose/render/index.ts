@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { Problems } from '../../diagnostics/diagnostic.js';
+import { Diagnostics } from '../../diagnostics/diagnostic.js';
 import type { Source } from '../../diagnostics/source.js';
 import { baseName, childPath, parentPath, resolvePath } from '../../project/paths.js';
 import type { Project } from '../../project/project.js';
@@ -26,7 +26,7 @@ function partialsNamedIn(project: Project, folder: string): string[] {
     .fileNames.filter((name) => name.endsWith('.eta'))
     .map((name) => childPath(folder, name));
   return templates.flatMap((path) => {
-    const text = new Problems().attempt(() => project.source(path).text) ?? '';
+    const text = new Diagnostics().attempt(() => project.source(path).text) ?? '';
     return [...text.matchAll(/\b(?:include|layout)\(\s*["'`]([^"'`]+?)(?:\.eta)?["'`]/g)].map((match) =>
       resolvePath(parentPath(path), `${match[1]}.eta`),
     );
@@ -36,7 +36,7 @@ function partialsNamedIn(project: Project, folder: string): string[] {
 export async function renderFiles(
   context: Context,
   paths: readonly string[],
-  problems: Problems,
+  problems: Diagnostics,
 ): Promise<RenderedFile[]> {
   const { renderText } = await import('./text.js');
   const partials = [...partialsNamedIn(context.project, context.leaf), ...context.usedFiles];

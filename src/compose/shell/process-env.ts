@@ -1,4 +1,4 @@
-import type { Problems } from '../../diagnostics/diagnostic.js';
+import type { Diagnostics } from '../../diagnostics/diagnostic.js';
 import { parseDotenv, type DotenvEntry } from '../../project/dotenv.js';
 import type { Environment } from '../../project/environment-names.js';
 import { dotenvNaming } from '../../project/file-kinds.js';
@@ -13,7 +13,7 @@ export function composeProcessEnv(
   folders: readonly Folder[],
   environment: Environment,
   values: Bindings,
-  problems: Problems,
+  problems: Diagnostics,
 ): DotenvEntry[] {
   const entries = new Map<string, DotenvEntry>();
   for (const { paths } of layersOf(folders, environment, dotenvNaming)) {

@@ -1,4 +1,4 @@
-import { fail, type Problem, type Problems } from '../../diagnostics/diagnostic.js';
+import { fail, type Problem, type Diagnostics } from '../../diagnostics/diagnostic.js';
 import type { Position, Source } from '../../diagnostics/source.js';
 import { referenceText, VARIABLE_REFERENCE, type Bindings } from '../values/binding.js';
 import { INERT, shellQuote } from './quote.js';
@@ -6,7 +6,7 @@ import { ShellReader, type Heredoc, type ShellContext } from './reader.js';
 
 const SHELL_SHEBANG = /^#!.*[/\s](ba|da|a|k|z)?sh(\s|$)/;
 
-interface Slot {
+interface Placeholder {
   readonly name: string;
   readonly at: Position;
   readonly end: number;
@@ -14,17 +14,17 @@ interface Slot {
   readonly heredocs: readonly Heredoc[];
 }
 
-export interface Script {
+export interface SetupScript {
   readonly source: Source;
-  readonly slots: readonly Slot[];
+  readonly slots: readonly Placeholder[];
 }
 
 /** Finds each `${var.x}` in a script, and the quoting that surrounds it. */
-export function parseScript(source: Source): Script {
+export function parseScript(source: Source): SetupScript {
   const reader = new ShellReader(source.text);
   const firstLine = source.text.slice(0, source.text.indexOf('\n'));
   const isShell = !firstLine.startsWith('#!') || SHELL_SHEBANG.test(firstLine);
-  const slots = [...source.text.matchAll(VARIABLE_REFERENCE)].map((match): Slot => {
+  const slots = [...source.text.matchAll(VARIABLE_REFERENCE)].map((match): Placeholder => {
     const end = match.index + match[0].length;
     const context = reader.contextOf(match.index, end);
     const place = { name: match[1]!, at: { source, offset: match.index }, end };
@@ -34,7 +34,7 @@ export function parseScript(source: Source): Script {
   return { source, slots };
 }
 
-function quoteFor({ name, at, context }: Slot, text: string): string {
+function quoteFor({ name, at, context }: Placeholder, text: string): string {
   if (INERT.test(text)) return text;
   switch (context.kind) {
     case 'bare':
@@ -57,7 +57,7 @@ function quoteFor({ name, at, context }: Slot, text: string): string {
 }
 
 /** No quoting keeps a line from ending a heredoc, or keeps its tabs under `<<-`. */
-function refuseHeredocClash({ name, at, heredocs }: Slot, script: string, start: number, end: number): void {
+function refuseHeredocClash({ name, at, heredocs }: Placeholder, script: string, start: number, end: number): void {
   const lineStart = script.lastIndexOf('\n', start - 1) + 1;
   const lines = script.slice(lineStart, script.indexOf('\n', end)).split('\n');
   const ownText = (/^\t*$/.test(script.slice(lineStart, start)) ? '\n' : '') + script.slice(start, end);
@@ -75,7 +75,7 @@ function refuseHeredocClash({ name, at, heredocs }: Slot, script: string, start:
 }
 
 /** The script with each value written so that the shell reads back that same text. */
-export function fillScript({ source, slots }: Script, values: Bindings, problems: Problems): string {
+export function fillScript({ source, slots }: SetupScript, values: Bindings, problems: Diagnostics): string {
   let script = '';
   let done = 0;
   const filled = slots.map((slot) => {

@@ -7,7 +7,7 @@ import type { Project } from '../../project/project.js';
 import { readVariable, type Variable } from './blocks.js';
 
 /** One source of a leaf's Terraform. */
-export interface Unit {
+export interface TerraformSource {
   readonly role: 'own' | 'inherited' | 'template' | 'flattened';
   /** The file in the leaf through which the engine reads it. */
   readonly file: string;
@@ -30,9 +30,9 @@ export interface Blocks {
   readonly overriding: readonly Block[];
 }
 
-export function blocksOf(units: readonly Unit[], type: string): Blocks {
+export function blocksOf(units: readonly TerraformSource[], type: string): Blocks {
   const primary: Block[] = [];
-  const overrideFiles: Unit[] = [];
+  const overrideFiles: TerraformSource[] = [];
   for (const unit of units) {
     if (isOverrideFile(unit.file)) overrideFiles.push(unit);
     else for (const block of unit.body.blocks) if (block.type === type) primary.push(block);
@@ -51,7 +51,7 @@ export interface Variables {
   readonly described: ReadonlyMap<string, Variable>;
 }
 
-export function variablesOf(units: readonly Unit[]): Variables {
+export function variablesOf(units: readonly TerraformSource[]): Variables {
   const { primary, overriding } = blocksOf(units, 'variable');
   const described = new Map<string, Variable>();
   for (const block of [...primary, ...overriding]) {

@@ -1,4 +1,4 @@
-import { Problems } from '../../diagnostics/diagnostic.js';
+import { Diagnostics } from '../../diagnostics/diagnostic.js';
 import type { Body } from '../../hcl/syntax.js';
 import { isTerraformFile, templateOf } from '../../project/file-kinds.js';
 import type { Folder } from '../../project/folder.js';
@@ -14,7 +14,7 @@ const SOURCE_IN_CODE = /\bsource"?\s*[=:]\s*(?:tf\.path\(\s*)?["'`](\.\/[^"'`<$]
 
 /** The local modules that the Terraform in these folders calls in any environment, as seen from `from`. */
 function modulesNamedIn(project: Project, from: string, folders: readonly Folder[]): string[] {
-  const ignored = new Problems();
+  const ignored = new Diagnostics();
   return folders.flatMap(({ path: folder, fileNames }) =>
     fileNames.flatMap((name) => {
       const path = childPath(folder, name);

@@ -1,9 +1,9 @@
 import { posix } from 'node:path';
-import { Problems } from '../../diagnostics/diagnostic.js';
+import { Diagnostics } from '../../diagnostics/diagnostic.js';
 import type { Body } from '../../hcl/syntax.js';
 import type { Project } from '../../project/project.js';
 import { parseTerraform, wordOf } from './blocks.js';
-import { terraformFilesIn, type Unit } from './files.js';
+import { terraformFilesIn, type TerraformSource } from './files.js';
 
 export interface LocalModule {
   /** From the root, with links followed. It may lie outside the project. */
@@ -23,10 +23,10 @@ export function moduleFolders(project: Project, folder: string, bodies: readonly
 /** Every local module that a leaf uses, directly or through another. The engine judges one that is broken. */
 export function localModules(
   project: Project,
-  { path, units }: { readonly path: string; readonly units: readonly Unit[] },
+  { path, units }: { readonly path: string; readonly units: readonly TerraformSource[] },
 ): LocalModule[] {
   const found = new Map<string, LocalModule>();
-  const ignored = new Problems();
+  const ignored = new Diagnostics();
   const visit = (folder: string, bodies: readonly Body[]): void => {
     for (const named of moduleFolders(project, folder, bodies)) {
       const real = project.realPath(named);

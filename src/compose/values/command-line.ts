@@ -1,4 +1,4 @@
-import { fail, Problems } from '../../diagnostics/diagnostic.js';
+import { fail, Diagnostics } from '../../diagnostics/diagnostic.js';
 import { textSource } from '../../diagnostics/source.js';
 import { parseExpression } from '../../hcl/body.js';
 import { evaluate } from '../../hcl/evaluate.js';
@@ -34,7 +34,7 @@ function typed(name: string, text: string, replaced: Value | undefined, variable
   if (kind === 'string') return stringValue(text);
   if (kind === 'list' || kind === 'map' || kind === 'collection') return parse();
   const literal = kind !== undefined && /^(-?(0|[1-9]\d*)(\.\d*[1-9])?|true|false|null)$/.test(text);
-  return (literal || /^\s*[[{]/.test(text) ? new Problems().attempt(parse) : undefined) ?? stringValue(text);
+  return (literal || /^\s*[[{]/.test(text) ? new Diagnostics().attempt(parse) : undefined) ?? stringValue(text);
 }
 
 export function commandLineBinding(

@@ -1,4 +1,4 @@
-import { fail, type Problems } from '../../diagnostics/diagnostic.js';
+import { fail, type Diagnostics } from '../../diagnostics/diagnostic.js';
 import { placeOf } from '../../diagnostics/source.js';
 import { evaluate } from '../../hcl/evaluate.js';
 import { printValue } from '../../hcl/print.js';
@@ -21,7 +21,7 @@ export function derivedLines(
   project: Project,
   folders: readonly Folder[],
   environment: Environment,
-  problems: Problems,
+  problems: Diagnostics,
 ): DerivedLines {
   const lines = new Map<string, Attribute[]>();
   let mode = 0o777;
@@ -40,7 +40,7 @@ export function deriveValues(
   lines: DerivedLines['lines'],
   plain: Bindings,
   mergedNames: readonly string[],
-  problems: Problems,
+  problems: Diagnostics,
 ): Map<string, Binding> {
   function derive({ name, at, expression }: Attribute): Binding {
     const uses = new Set<Binding>();

@@ -1,4 +1,4 @@
-import { fail, Problems } from '../../diagnostics/diagnostic.js';
+import { fail, Diagnostics } from '../../diagnostics/diagnostic.js';
 import { type Position, type Source } from '../../diagnostics/source.js';
 import { parseBody } from '../../hcl/body.js';
 import { evaluate } from '../../hcl/evaluate.js';
@@ -12,7 +12,7 @@ import { bind, checkVariableName, type Binding } from './binding.js';
 /** The `name = value` lines of a file in tfvars syntax. */
 export function parseAssignments(source: Source): readonly Attribute[] {
   const { attributes, blocks } = parseBody(source);
-  const problems = new Problems();
+  const problems = new Diagnostics();
   for (const { type, at } of blocks) {
     const fix = type === 'variable' ? 'Move it to a .tf file.' : `For a map, write ${type} = { ... }.`;
     problems.error({ at, message: `A values file cannot hold a "${type}" block.`, fix });
@@ -30,7 +30,7 @@ export function refuseReference(name: string, at: Position): never {
   });
 }
 
-function readHcl(source: Source, problems: Problems): Binding[] {
+function readHcl(source: Source, problems: Diagnostics): Binding[] {
   const bindings: Binding[] = [];
   for (const { name, at, expression } of parseAssignments(source)) {
     const value = problems.attempt(() => evaluate(expression, source, refuseReference));
@@ -39,7 +39,7 @@ function readHcl(source: Source, problems: Problems): Binding[] {
   return bindings;
 }
 
-function readData(document: Value, problems: Problems): Binding[] {
+function readData(document: Value, problems: Diagnostics): Binding[] {
   if (document.kind !== 'map' && document.kind !== 'null') {
     const message = `A values file must map names to values, but this one is ${describeKind(document)}.`;
     fail({ at: document.at, message, fix: 'Write name: value in YAML, or { "name": value } in JSON.' });
@@ -50,7 +50,7 @@ function readData(document: Value, problems: Problems): Binding[] {
 }
 
 export function parseValuesFile(source: Source): Binding[] {
-  const problems = new Problems();
+  const problems = new Diagnostics();
   const parse = source.path.endsWith('.json') ? parseJson : /\.ya?ml$/.test(source.path) ? parseYaml : undefined;
   const bindings = !parse
     ? readHcl(source, problems)

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { Problems } from '../../diagnostics/diagnostic.js';
+import { Diagnostics } from '../../diagnostics/diagnostic.js';
 import { quote } from '../../hcl/print.js';
 import { stringValue } from '../../hcl/value.js';
 import type { Environment } from '../../project/environment-names.js';
@@ -34,7 +34,7 @@ function automaticValues(project: Project, leaf: string, environment: Environmen
 }
 
 /** What the files give at one level. Those above are worked out once for all the leaves that share them. */
-function valuesAt(project: Project, level: string, environment: Environment, problems: Problems): PlainValues {
+function valuesAt(project: Project, level: string, environment: Environment, problems: Diagnostics): PlainValues {
   const above = level === ROOT ? undefined : inheritedValues(project, parentPath(level), environment, problems);
   const bindings = new Map(above?.bindings);
   let mode = above?.mode ?? 0o777;
@@ -61,11 +61,11 @@ function inheritedValues(
   project: Project,
   level: string,
   environment: Environment,
-  problems: Problems,
+  problems: Diagnostics,
 ): PlainValues | undefined {
   return problems.attempt(() =>
     project.memo(inheritedValues, `${environment.name}:${level}`, () => {
-      const own = new Problems();
+      const own = new Diagnostics();
       const values = valuesAt(project, level, environment, own);
       own.throwIfErrors();
       return values;
@@ -74,7 +74,12 @@ function inheritedValues(
 }
 
 /** The automatic values, under every values file from the root to the leaf. */
-export function plainValues(project: Project, leaf: string, environment: Environment, problems: Problems): PlainValues {
+export function plainValues(
+  project: Project,
+  leaf: string,
+  environment: Environment,
+  problems: Diagnostics,
+): PlainValues {
   const values = valuesAt(project, leaf, environment, problems);
   for (const [name, text] of Object.entries(automaticValues(project, leaf, environment))) {
     const automatic = bind(name, stringValue(text), quote(text), 'automatic');

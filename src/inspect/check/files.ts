@@ -1,6 +1,6 @@
 import { isGenerated } from '../../compose/generated-mark.js';
 import { parseTerraform } from '../../compose/terraform/blocks.js';
-import { Problems } from '../../diagnostics/diagnostic.js';
+import { Diagnostics } from '../../diagnostics/diagnostic.js';
 import type { Source } from '../../diagnostics/source.js';
 import { closest } from '../../diagnostics/suggest.js';
 import { parseBody } from '../../hcl/body.js';
@@ -24,7 +24,7 @@ import { DATA_FOLDER, isStateName } from '../../workdir/state-files.js';
 import type { Git } from '../git.js';
 
 /** The HCL in a folder, for whichever environment, that colonize's own parser accepts. What it does not is reported. */
-export function hclIn(project: Project, folder: Folder, isEnvFolder: boolean, problems: Problems): Source[] {
+export function hclIn(project: Project, folder: Folder, isEnvFolder: boolean, problems: Diagnostics): Source[] {
   const { config } = project;
   return folder.fileNames.flatMap((name) => {
     const [path, template] = [childPath(folder.path, name), templateOf(name)];
@@ -58,7 +58,7 @@ export function checkUnreached(
   project: Project,
   start: string,
   { levels, used, unsure }: Reach,
-  problems: Problems,
+  problems: Diagnostics,
 ): void {
   const seen = new Set([...levels].map((level) => project.realPath(level)));
   const visit = (path: string): void => {
@@ -86,7 +86,7 @@ function checkSuffix(
   path: string,
   suffix: string,
   environments: readonly string[],
-  problems: Problems,
+  problems: Diagnostics,
 ): void {
   const { config } = project;
   if (suffix === config.base_environment_ext || declarationKey(config, suffix) !== undefined) return;
@@ -113,7 +113,7 @@ export function checkFileNames(
   level: string,
   reach: Reach,
   isMentioned: (name: string) => boolean,
-  problems: Problems,
+  problems: Diagnostics,
 ): void {
   const { config } = project;
   const [own, env] = [project.folder(level), project.envFolder(level)];
@@ -175,7 +175,7 @@ export function checkTracked(
   project: Project,
   git: Git | undefined,
   isChecked: (folder: string) => boolean,
-  problems: Problems,
+  problems: Diagnostics,
 ): void {
   const { config } = project;
   for (const path of git?.trackedFiles() ?? []) {
@@ -192,7 +192,7 @@ export function checkTracked(
     )
       continue;
     const data = levels.find((level) => baseName(level) === DATA_FOLDER);
-    const text = (): string => new Problems().attempt(() => project.source(path).text) ?? '';
+    const text = (): string => new Diagnostics().attempt(() => project.source(path).text) ?? '';
     const isOurs =
       !name.startsWith('_') ||
       configuredNames(config).includes(name) ||

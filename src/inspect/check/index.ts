@@ -1,5 +1,5 @@
 import { checkInput } from '../../compose/checks/inputs.js';
-import { warnOfSlips } from '../../compose/checks/warnings.js';
+import { warnOfCompetingValues } from '../../compose/checks/warnings.js';
 import { composeLeaf } from '../../compose/compose-leaf.js';
 import type { ComposedLeaf } from '../../compose/composed-leaf.js';
 import { generatedFiles } from '../../compose/generated/files.js';
@@ -9,7 +9,7 @@ import { claimOf, Claims, collision } from '../../compose/state/collisions.js';
 import { locationOf } from '../../compose/state/location.js';
 import type { Variable } from '../../compose/terraform/blocks.js';
 import { localModules } from '../../compose/terraform/local-modules.js';
-import { Problems, type Diagnostic } from '../../diagnostics/diagnostic.js';
+import { Diagnostics, type Diagnostic } from '../../diagnostics/diagnostic.js';
 import type { Source } from '../../diagnostics/source.js';
 import { syntaxErrorsIn } from '../../hcl/bridge.js';
 import { isTurnedOff } from '../../project/config.js';
@@ -20,7 +20,7 @@ import type { Project } from '../../project/project.js';
 import { topOf } from '../../project/scope.js';
 import { isBranch, leavesOf, walkTree } from '../../project/tree.js';
 import { buildGraph } from '../../run/order/build-graph.js';
-import { planChanges } from '../../workdir/changes.js';
+import { diffGeneratedFiles } from '../../workdir/changes.js';
 import { surveyLeaf } from '../../workdir/survey.js';
 import { Git } from '../git.js';
 import { noteSkippedCode } from '../leaves.js';
@@ -45,7 +45,7 @@ export interface Checked {
 
 /** The whole project is composed even for a selection: what collides with a leaf, or uses its values, may lie anywhere. */
 class Checker {
-  readonly problems = new Problems();
+  readonly problems = new Diagnostics();
   /** The environments of each leaf. */
   readonly leaves = new Map<string, Environment[]>();
   readonly environments: Environment[];
@@ -97,7 +97,7 @@ class Checker {
       ...scope.near.map((path) => topOf(project, path)),
     ]);
     for (const environment of this.environments) {
-      const found = new Problems();
+      const found = new Diagnostics();
       const leaves = [
         ...new Set(
           [...tops].flatMap((top) => found.attempt(() => leavesOf(walkTree(project, top, environment, found))) ?? []),
@@ -121,18 +121,18 @@ class Checker {
     const survey = this.inScope(path) ? problems.attempt(() => surveyLeaf(project, path)) : undefined;
     for (const environment of environments) {
       const checked = this.isChecked({ path, environment });
-      const leaf = await composeLeaf(project, path, environment, {}, checked ? problems : new Problems());
+      const leaf = await composeLeaf(project, path, environment, {}, checked ? problems : new Diagnostics());
       this.unsure ||= !leaf || leaf.code.skipped.length > 0;
       if (!leaf) continue;
       everywhere.push(leaf);
       this.note(leaf, checked);
       if (!checked) continue;
       if (survey)
-        problems.attempt(() => planChanges(project, path, generatedFiles(project.config, leaf), survey, 'keep'));
+        problems.attempt(() => diffGeneratedFiles(project, path, generatedFiles(project.config, leaf), survey, 'keep'));
       problems.attempt(() => checkHookEnvironments(project, path, environment));
       const outdated = leaf.script && droppedCommandIn(project.source(leaf.script.path));
       if (outdated) problems.warn(outdated);
-      for (const step of [checkModuleSources, checkHiding, warnOfSlips]) step(project, leaf, problems);
+      for (const step of [checkModuleSources, checkHiding, warnOfCompetingValues]) step(project, leaf, problems);
       for (const step of [checkDuplicates, noteSkippedCode]) step(leaf, problems);
     }
     checkValues(project, everywhere, this.isChecked, problems);

@@ -6,7 +6,7 @@ import { blocksOf } from '../../compose/terraform/files.js';
 import { moduleFolders } from '../../compose/terraform/local-modules.js';
 import { variablesUsedIn } from '../../compose/terraform/variable-uses.js';
 import { parseValuesFile } from '../../compose/values/file.js';
-import { Problems } from '../../diagnostics/diagnostic.js';
+import { Diagnostics } from '../../diagnostics/diagnostic.js';
 import { placeOf, type Position } from '../../diagnostics/source.js';
 import { didYouMean, inWords } from '../../diagnostics/suggest.js';
 import type { Block } from '../../hcl/syntax.js';
@@ -22,7 +22,7 @@ function definitionsOf(block: Block): [address: string, at: Position][] {
   return address === undefined ? [] : [[address, block.at]];
 }
 
-export function checkDuplicates({ units }: ComposedLeaf, problems: Problems): void {
+export function checkDuplicates({ units }: ComposedLeaf, problems: Diagnostics): void {
   const places = new Map<string, Position>();
   // OpenTofu reads x.tofu in place of x.tf, and Terraform does not read it at all.
   for (const { body } of units.filter(({ file }) => !isOverrideFile(file) && !/\.tofu(\.json)?$/.test(file))) {
@@ -51,7 +51,7 @@ function hasValue(project: Project, leaf: ComposedLeaf, name: string): boolean {
     leaf.settings.hooks.some(({ run }) => run.includes(`${variable}=`)) ||
     process.env[variable] !== undefined ||
     project.config.check.external.some((pattern) => matchesPattern(pattern, name)) ||
-    (new Problems().attempt(() =>
+    (new Diagnostics().attempt(() =>
       selfLoadingFiles(project, leaf.path).some((file) =>
         project.parsed(file, parseValuesFile).some((binding) => binding.name === name),
       ),
@@ -65,7 +65,7 @@ export function checkValues(
   project: Project,
   everywhere: readonly ComposedLeaf[],
   isChecked: (leaf: ComposedLeaf) => boolean,
-  problems: Problems,
+  problems: Diagnostics,
 ): void {
   const lacking = new Map<string, { at: Position; leaves: ComposedLeaf[] }>();
   for (const leaf of everywhere.filter(isChecked)) {
@@ -92,7 +92,7 @@ export function checkValues(
   }
 }
 
-export function checkModuleSources(project: Project, { path, units }: ComposedLeaf, problems: Problems): void {
+export function checkModuleSources(project: Project, { path, units }: ComposedLeaf, problems: Diagnostics): void {
   const { primary, overriding } = blocksOf(units, 'module');
   for (const block of primary.filter(({ labels }) => !overriding.some((other) => other.labels[0] === labels[0]))) {
     const [folder] = moduleFolders(project, path, [{ attributes: [], blocks: [block] }]);

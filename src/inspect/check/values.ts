@@ -1,7 +1,7 @@
 import type { ComposedLeaf } from '../../compose/composed-leaf.js';
 import { variablesUsedIn } from '../../compose/terraform/variable-uses.js';
 import type { Binding } from '../../compose/values/binding.js';
-import { Problems } from '../../diagnostics/diagnostic.js';
+import { Diagnostics } from '../../diagnostics/diagnostic.js';
 import { sameValue } from '../../hcl/value.js';
 import { environmentOfFile } from '../../project/file-kinds.js';
 import type { Folder } from '../../project/folder.js';
@@ -18,7 +18,7 @@ function mentionedInFolder(project: Project, folder: Folder): string[] {
     folder.fileNames
       .filter((name) => /\.(tfbackend|env)$|^settings\./.test(name) || name === project.config.remote_config_file)
       .flatMap((name) =>
-        mentionedIn(new Problems().attempt(() => project.source(childPath(folder.path, name)).text) ?? ''),
+        mentionedIn(new Diagnostics().attempt(() => project.source(childPath(folder.path, name)).text) ?? ''),
       ),
   );
 }
@@ -59,7 +59,7 @@ export class ValueUse {
     }
   }
 
-  report(problems: Problems): void {
+  report(problems: Diagnostics): void {
     for (const {
       binding: { name, at },
       used,
@@ -77,7 +77,7 @@ export class ValueUse {
 }
 
 /** A nearer folder's default beats a farther folder's value for this very environment, which is seldom meant. */
-export function checkHiding({ config }: Project, { values, environment }: ComposedLeaf, problems: Problems): void {
+export function checkHiding({ config }: Project, { values, environment }: ComposedLeaf, problems: Diagnostics): void {
   const ownerOf = ({ at, origin }: Binding): string | undefined =>
     origin === 'file' ? environmentOfFile(config, baseName(at!.source.path)) : undefined;
   for (const binding of values.values()) {

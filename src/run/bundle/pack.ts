@@ -1,12 +1,12 @@
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { fail, Problems } from '../../diagnostics/diagnostic.js';
+import { fail, Diagnostics } from '../../diagnostics/diagnostic.js';
 import { inWords } from '../../diagnostics/suggest.js';
 import { DEPENDENCY_LOCK_FILE } from '../../project/generated-names.js';
 import { childPath, fromDisk, isWithin, leavesProject, onDisk } from '../../project/paths.js';
 import { digest, digestFile } from '../../workdir/digest.js';
 import { madeFiles, noteMadeFiles, type MadeFile } from '../../workdir/leaf-files.js';
-import { Placing } from '../../workdir/undoable-writes.js';
+import { UndoableWrites } from '../../workdir/undoable-writes.js';
 import { PLAN_ENDINGS, type Seal } from '../../workdir/plans.js';
 import { MADE_RECORD } from '../../workdir/records.js';
 import { apply, type ApplyOptions } from '../commands/apply.js';
@@ -111,7 +111,7 @@ function checkFile(job: Job, bundle: Bundle, { path, hash, replaced }: BundledLe
   }
 }
 
-function unpackLeaf(job: Job, bundle: Bundle, leaf: BundledLeaf, placing: Placing): void {
+function unpackLeaf(job: Job, bundle: Bundle, leaf: BundledLeaf, placing: UndoableWrites): void {
   const { plans, folder, project } = job;
   for (const { path, hash, executable } of leaf.files) {
     const disk = onDisk(project.root, path);
@@ -134,7 +134,7 @@ function unpackLeaf(job: Job, bundle: Bundle, leaf: BundledLeaf, placing: Placin
 
 function unpack(session: Session, bundles: readonly Bundle[]): () => void {
   const { engine, jobs } = session;
-  const problems = new Problems();
+  const problems = new Diagnostics();
   const entries = bundles.flatMap((bundle) =>
     bundle.leaves.flatMap((leaf) =>
       jobs.has(leaf.outcome.path) ? { bundle, leaf, job: jobs.get(leaf.outcome.path)! } : [],
@@ -155,7 +155,7 @@ function unpack(session: Session, bundles: readonly Bundle[]): () => void {
     for (const file of leaf.files) problems.attempt(() => checkFile(job, bundle, file));
   }
   problems.throwIfErrors();
-  const placing = new Placing();
+  const placing = new UndoableWrites();
   try {
     for (const { bundle, leaf, job } of entries) {
       unpackLeaf(job, bundle, leaf, placing);
@@ -174,7 +174,7 @@ function unpack(session: Session, bundles: readonly Bundle[]): () => void {
 /** Applies the selected leaves that the bundles hold. */
 export function applyBundles(request: Request, options: ApplyOptions, bundles: readonly Bundle[]): Promise<RunResult> {
   const { environment, graph } = request;
-  const [problems, known, held] = [new Problems(), new Set(graph.leaves), new Set<string>()];
+  const [problems, known, held] = [new Diagnostics(), new Set(graph.leaves), new Set<string>()];
   for (const { file, environment: planned, leaves } of bundles) {
     if (planned !== environment.name)
       fail({

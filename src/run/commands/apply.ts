@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { fail, Problems } from '../../diagnostics/diagnostic.js';
+import { fail, Diagnostics } from '../../diagnostics/diagnostic.js';
 import { inWords } from '../../diagnostics/suggest.js';
 import { forApply, readPlanExtras, refusePlanOptions, withoutApplyOptions } from '../../engine/arguments.js';
 import { hasPrepHooks } from '../../project/settings.js';
@@ -53,7 +53,7 @@ export async function openSavedPlans(session: Session, replan: boolean): Promise
   const planOptions = withoutApplyOptions(extras.extra);
   await open(session, { varsOf: (job) => ({ ...seals.get(job)?.vars, ...request.vars }) });
 
-  const problems = new Problems();
+  const problems = new Diagnostics();
   const objections = new Map<Job, string>();
   for (const [job, seal] of found) {
     // What a prep hook writes may be the very thing that differs: it has not run here yet, or last ran for another environment.

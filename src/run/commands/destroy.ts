@@ -1,4 +1,4 @@
-import { Problems } from '../../diagnostics/diagnostic.js';
+import { Diagnostics } from '../../diagnostics/diagnostic.js';
 import { inWords } from '../../diagnostics/suggest.js';
 import { forApply } from '../../engine/arguments.js';
 import type { Seal } from '../../workdir/plans.js';
@@ -28,7 +28,7 @@ export async function guardDependents(session: Session): Promise<void> {
   const { graph, leaves, force } = session.request;
   if (force) return;
   graph.check(graph.leaves);
-  const problems = new Problems();
+  const problems = new Diagnostics();
   for (const path of graph.withDependents(leaves).filter((leaf) => !session.jobs.has(leaf))) {
     if (!(await problems.attemptAsync(() => visit(session, path, isDeployed)))) continue;
     const needed = graph.withDependencies([path]).filter((leaf) => session.jobs.has(leaf));

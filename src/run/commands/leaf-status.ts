@@ -15,7 +15,7 @@ import { Session } from '../session/session.js';
 import { readState } from '../state/transfer.js';
 import { visit } from '../steps/unselected-leaf.js';
 
-export interface Standing {
+export interface PlanStatus {
   readonly state: 'not planned' | 'planned' | 'mocked' | 'deferred' | 'stale' | 'applied' | 'destroyed' | 'failed';
   readonly changes?: Counts;
   readonly reason?: string | undefined;
@@ -28,7 +28,7 @@ export interface Deployed {
   readonly resources: readonly { readonly address: string; readonly tainted: boolean }[];
 }
 
-async function standingOf(job: Job, seal: Seal): Promise<Standing> {
+async function standingOf(job: Job, seal: Seal): Promise<PlanStatus> {
   const { status, changes, reason } = seal;
   const text = job.plans.read('saved', 'txt');
   if (status === 'used' || status === 'applied') return { state: seal.destroy ? 'destroyed' : 'applied', text };
@@ -47,7 +47,7 @@ async function standingOf(job: Job, seal: Seal): Promise<Standing> {
 }
 
 /** Looks at leaves without running them. The request selects none. */
-export class Looker {
+export class LeafInspector {
   private readonly session: Session;
 
   constructor(request: Request, engine: Engine) {
@@ -55,7 +55,7 @@ export class Looker {
   }
 
   /** How far a leaf's saved plan has come, judged as `apply` would judge it. */
-  async standing(path: string): Promise<Standing> {
+  async standing(path: string): Promise<PlanStatus> {
     const job = new Job(this.session, path);
     try {
       const seal = job.plans.readSeal();

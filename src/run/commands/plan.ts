@@ -4,12 +4,12 @@ import { hooksFor } from '../../project/settings.js';
 import type { Seal } from '../../workdir/plans.js';
 import type { Result, RunResult } from '../leaf/events.js';
 
-import { basisOf } from '../seal/fingerprint.js';
+import { cacheKeyOf } from '../seal/fingerprint.js';
 import { open } from '../state/guards.js';
 import { withFailedHooks } from '../leaf/hooks.js';
 import { describeInputs, resolveInputs } from '../steps/inputs.js';
 import type { Job } from '../leaf/leaf-run.js';
-import { enginePlan, masked, planLeaf, resultOf, type Intent } from '../steps/plan.js';
+import { enginePlan, masked, planLeaf, resultOf, type PlanSpec } from '../steps/plan.js';
 import { prepare, ready } from '../steps/ready.js';
 import type { Request } from '../leaf/request.js';
 import { changedInputs, objectionTo } from '../seal/verdict.js';
@@ -23,12 +23,12 @@ export interface PlanOptions {
   readonly afterwards?: ((session: Session, result: RunResult) => Promise<void>) | undefined;
 }
 
-export function intentOf({ passed }: Request, { destroy = false, upgrade }: PlanOptions): Intent {
+export function intentOf({ passed }: Request, { destroy = false, upgrade }: PlanOptions): PlanSpec {
   const extras = readPlanExtras(passed);
   return { destroy: destroy || extras.destroy, args: extras.extra, upgrade };
 }
 
-async function reusablePlan(job: Job, { destroy, args, upgrade }: Intent): Promise<Seal | undefined> {
+async function reusablePlan(job: Job, { destroy, args, upgrade }: PlanSpec): Promise<Seal | undefined> {
   const seal = job.plans.readSeal();
   if (upgrade || seal?.status !== 'planned' || seal.destroy !== destroy || !isDeepStrictEqual(seal.args, args))
     return undefined;
@@ -40,7 +40,7 @@ async function reusablePlan(job: Job, { destroy, args, upgrade }: Intent): Promi
   if (changedInputs(job, seal) || !isDeepStrictEqual(mocked, seal.mocked)) return undefined;
   // A hook may build a file or export a variable that the plan reads.
   if (hooksFor(job.settings, 'before', 'plan').length > 0) await withFailedHooks(job, 'plan', () => ready(job, 'plan'));
-  if (seal.basis !== basisOf(job) || objectionTo(job, seal)) return undefined;
+  if (seal.basis !== cacheKeyOf(job) || objectionTo(job, seal)) return undefined;
   if (seal.plan !== undefined && mocked.length === 0) job.plans.publish();
   return seal;
 }
@@ -52,7 +52,7 @@ export function plan(request: Request, options: PlanOptions = {}): Promise<RunRe
     const upstreams = new Set([...session.jobs.values()].flatMap(({ leaf }) => leaf.inputs.map(({ path }) => path)));
     const outcomes = await session.run(
       { name: 'plan', nature: 'reads', reverse: intent.destroy },
-      async (job, handOn) => {
+      async (job, releaseDependents) => {
         const cached = options.cached ? await reusablePlan(job, intent) : undefined;
         if (cached) return { ...resultOf(job, 'saved', cached), reason: cached.reason ?? 'the saved plan was reused' };
         // Reading a plan back takes as long as making it, and the next leaf need not wait unless it depends on the answer.
@@ -60,7 +60,7 @@ export function plan(request: Request, options: PlanOptions = {}): Promise<RunRe
         return resultOf(
           job,
           'saved',
-          await planLeaf(job, 'saved', { ...intent, onPlanned: matters ? undefined : handOn }, 'mock'),
+          await planLeaf(job, 'saved', { ...intent, onPlanned: matters ? undefined : releaseDependents }, 'mock'),
         );
       },
     );
@@ -70,7 +70,7 @@ export function plan(request: Request, options: PlanOptions = {}): Promise<RunRe
   });
 }
 
-async function driftOf(job: Job, intent: Intent): Promise<Result> {
+async function driftOf(job: Job, intent: PlanSpec): Promise<Result> {
   await prepare(job);
   const unknown = await resolveInputs(job, 'state');
   if (unknown.length > 0) return { status: 'deferred', reason: `not applied yet: it needs ${describeInputs(unknown)}` };

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { fail, Problems } from '../../diagnostics/diagnostic.js';
+import { fail, Diagnostics } from '../../diagnostics/diagnostic.js';
 import { inWords } from '../../diagnostics/suggest.js';
 import { environmentNamed, preflightName } from '../../project/environment-names.js';
 import { preppedFor, snapshotLeaf } from '../../workdir/survey.js';
@@ -57,7 +57,7 @@ async function tearDown({ request, engine, locks }: Session, leaves: readonly st
     engine,
     locks,
   );
-  const problems = new Problems();
+  const problems = new Diagnostics();
   await session.compose(problems);
   problems.throwIfErrors();
   return destroyLeaves(session);

@@ -10,7 +10,7 @@ import { valueVariables } from '../leaf/hooks.js';
 import { isInitialised, runInit, sharingPluginCache } from '../steps/init.js';
 import { resolveInputs } from '../steps/inputs.js';
 import type { Job } from '../leaf/leaf-run.js';
-import { captureEngine, requireSuccess, runEngine, runProgram, type Ran } from '../leaf/programs.js';
+import { captureEngine, requireSuccess, runEngine, runProgram, type ProcessResult } from '../leaf/programs.js';
 import { prepare, ready } from '../steps/ready.js';
 import type { Request } from '../leaf/request.js';
 import { withSession, type Session, type Stage } from '../session/session.js';
@@ -71,7 +71,7 @@ export function passthrough(
     if (stage.reverse) await guardDependents(session);
     if (stage.reverse && needsName(request, 'Destroy'))
       await approve(request, 'Destroy', leaves.map((path) => ({ path })).reverse());
-    const run = (job: Job): Promise<Ran> =>
+    const run = (job: Job): Promise<ProcessResult> =>
       command === 'tf'
         ? runEngine(job, passed, { output: attachment })
         : runProgram(job, { name, args, output: attachment, env: valueVariables(job) });
@@ -80,7 +80,7 @@ export function passthrough(
       if (command === 'exec' || needsValues(passed)) await resolveInputs(job, stage.reverse ? 'last applied' : 'state');
       await before?.(job);
       const ran = await (passed.includes('init') ? sharingPluginCache(job, () => run(job)) : run(job));
-      if (stage.nature === 'changes') job.plans.distrust();
+      if (stage.nature === 'changes') job.plans.invalidateCache();
       if (!recovers) {
         job.plans.noteErrored();
         guardErroredState(job);

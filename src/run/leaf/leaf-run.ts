@@ -8,7 +8,7 @@ import { secretsInVariable, secretsOf, withoutFormerSecrets } from '../../compos
 import { shellWord } from '../../compose/shell/quote.js';
 import { locationOf, type Location } from '../../compose/state/location.js';
 import type { Vars } from '../../compose/values/command-line.js';
-import { Problems } from '../../diagnostics/diagnostic.js';
+import { Diagnostics } from '../../diagnostics/diagnostic.js';
 import type { Outputs } from '../../engine/json.js';
 import type { Stream } from '../../engine/process.js';
 import { childPath, onDisk, ROOT } from '../../project/paths.js';
@@ -96,7 +96,7 @@ export class Job {
   }
 
   async compose(project = this.project.refreshed()): Promise<void> {
-    const problems = new Problems();
+    const problems = new Diagnostics();
     const leaf = await composeLeaf(project, this.path, this.request.environment, this.vars, problems);
     problems.throwIfErrors();
     [this.project, this.composed] = [project, leaf!];

@@ -1,5 +1,5 @@
 /** Work that must never overlap. Each piece runs once every earlier one has ended, however that ended. */
-export class Turns {
+export class Mutex {
   private last: Promise<unknown> = Promise.resolve();
 
   take<T>(work: () => Promise<T>): Promise<T> {

@@ -6,7 +6,7 @@ import { shellWord } from '../../compose/shell/quote.js';
 import { fail } from '../../diagnostics/diagnostic.js';
 import { refuseHiddenDestroy } from '../../engine/arguments.js';
 import { documentIn } from '../../engine/json.js';
-import { runProcess, type Exit, type Output } from '../../engine/process.js';
+import { runProcess, type Exit, type OutputMode } from '../../engine/process.js';
 import { retryPattern } from '../../project/settings-file.js';
 import { removeIfPresent } from '../../workdir/disk.js';
 import { describeHolder, ENGINE_HOLDER } from '../../workdir/lock.js';
@@ -26,7 +26,7 @@ export interface Program {
   readonly cwd?: string;
 }
 
-export interface Ran extends Exit {
+export interface ProcessResult extends Exit {
   /** Such as `terraform plan`. */
   readonly title: string;
   /** What was shown, without colour or secrets. */
@@ -41,7 +41,7 @@ export function commandLine(name: string, args: readonly string[]): string {
 export async function runProgram(
   job: Job,
   { name, path = name, args, output = 'shown', env, cwd = job.folder }: Program,
-): Promise<Ran> {
+): Promise<ProcessResult> {
   const { redactor, engine } = job.session;
   const text = `(cd ${shellWord(cwd)} && ${commandLine(
     name,
@@ -50,7 +50,7 @@ export async function runProgram(
   job.log.add(`$ ${text}`);
   job.request.listener({ kind: 'command', path: job.path, text });
   const lines: string[] = [];
-  const how: Output =
+  const how: OutputMode =
     output === 'capture' || output === 'inherit'
       ? { kind: output }
       : {
@@ -76,7 +76,7 @@ export async function runEngine(
   job: Job,
   args: readonly string[],
   options: Omit<Program, 'name' | 'args'> = {},
-): Promise<Ran> {
+): Promise<ProcessResult> {
   const { name, path } = job.session.engine;
   refuseHiddenDestroy(job.env);
   // In automation, the engine leaves out its advice on which command to type next.
@@ -98,7 +98,7 @@ function sayOrigins(job: Job, text: string): void {
   for (const place of places) job.say(place);
 }
 
-export function requireSuccess(job: Job, ran: Ran, what = ran.title): Ran {
+export function requireSuccess(job: Job, ran: ProcessResult, what = ran.title): ProcessResult {
   if (ran.code === 0) return ran;
   if (job.interrupt.aborted) fail({ message: `${what} was interrupted.`, fix: 'Run the command again to go on.' });
   const cause =
@@ -121,7 +121,10 @@ export async function captureEngine(job: Job, args: readonly string[], cwd?: str
 }
 
 /** Tries again for as long as the leaf's `retries` allow. `attempt` is told how many tries came before. */
-export async function withRetries(job: Job, attempt: (failures: number) => Promise<Ran>): Promise<Ran> {
+export async function withRetries(
+  job: Job,
+  attempt: (failures: number) => Promise<ProcessResult>,
+): Promise<ProcessResult> {
   const { attempts = 1, on, delay = 0 } = job.settings.retries ?? {};
   for (let failures = 0; ;) {
     const ran = await attempt(failures++);

@@ -1,4 +1,4 @@
-import { fail, Problems, type Diagnostic } from '../../diagnostics/diagnostic.js';
+import { fail, Diagnostics, type Diagnostic } from '../../diagnostics/diagnostic.js';
 import { baseEnvironment, type Environment } from '../../project/environment-names.js';
 import { baseName, isWithin, ROOT } from '../../project/paths.js';
 import type { Project } from '../../project/project.js';
@@ -10,7 +10,7 @@ import { endOf, Graph, startOf, type Edge } from './graph.js';
 const firstNode = ({ path, entries }: TreeNode): string => (entries ? startOf(path) : path);
 const lastNode = ({ path, entries }: TreeNode): string => (entries ? endOf(path) : path);
 
-class Builder {
+class GraphBuilder {
   readonly edges = new Map<string, Edge[]>();
   readonly mistakes = new Map<string, Diagnostic[]>();
   private readonly leaves: string[] = [];
@@ -29,7 +29,7 @@ class Builder {
   /** Mistakes in an order file are for a command on that branch to report. */
   private addTree(top: string): void {
     const branches: TreeNode[] = [];
-    for (const node of nodesOf(walkTree(this.project, top, this.environment, new Problems()))) {
+    for (const node of nodesOf(walkTree(this.project, top, this.environment, new Diagnostics()))) {
       if (this.edges.has(firstNode(node))) continue;
       this.edges.set(firstNode(node), []).set(lastNode(node), []);
       if (node.entries) branches.push(node);
@@ -40,7 +40,7 @@ class Builder {
 
   private link({ path, entries = [] }: TreeNode): void {
     const { project } = this;
-    const parallel = new Problems().attempt(() => isParallel(project, path, this.settingsOf));
+    const parallel = new Diagnostics().attempt(() => isParallel(project, path, this.settingsOf));
     if (entries.length === 0) this.edges.get(endOf(path))!.push({ node: startOf(path), kind: 'part' });
     // Without an environment, an entry that only some of them list has no one place in the order.
     const followsPrevious = (entry: TreeNode | undefined): boolean =>
@@ -66,7 +66,7 @@ class Builder {
   private targets(leaf: string, { path, at }: Dependency): string[] {
     if (this.edges.has(path)) return [path];
     if (this.edges.has(endOf(path))) return [endOf(path)];
-    const tree = treeAt(this.project, path, this.environment, new Problems(), at);
+    const tree = treeAt(this.project, path, this.environment, new Diagnostics(), at);
     if (!this.listed.has(leaf)) this.include(tree.path);
     const nodes = this.edges.has(lastNode(tree))
       ? [lastNode(tree)]
@@ -82,7 +82,7 @@ class Builder {
   addDependencies(): void {
     // The list grows when a dependency lies in a tree of its own.
     for (const leaf of this.leaves) {
-      const problems = new Problems();
+      const problems = new Diagnostics();
       const edges = this.edges.get(leaf)!;
       const settings = problems.attempt(() => settingsFor(this.project, leaf, this.settingsOf));
       for (const dependency of settings?.dependsOn ?? []) {
@@ -107,7 +107,7 @@ class Builder {
 
 /** The graph of the whole tree, and of any of these leaves that no order file lists. */
 export function buildGraph(project: Project, environment: Environment | undefined, leaves: readonly string[]): Graph {
-  const builder = new Builder(project, environment);
+  const builder = new GraphBuilder(project, environment);
   for (const leaf of leaves) builder.include(leaf);
   builder.addDependencies();
   return new Graph(builder.edges, builder.mistakes);

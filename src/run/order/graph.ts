@@ -1,4 +1,4 @@
-import { ColonizeError, type Diagnostic, type Problem, Problems } from '../../diagnostics/diagnostic.js';
+import { ColonizeError, type Diagnostic, type Problem, Diagnostics } from '../../diagnostics/diagnostic.js';
 import type { Position } from '../../diagnostics/source.js';
 import { reversed, type Order } from './queue.js';
 
@@ -20,7 +20,7 @@ const isLeafNode = (node: string): boolean => !node.startsWith('\0');
 /** What build order means to a run: it is a dependency, it only gives the sequence, or it is dropped. */
 export type OrderEdges = 'bind' | 'sequence' | 'drop';
 
-interface Step {
+interface Visit {
   readonly node: string;
   next: number;
 }
@@ -40,7 +40,7 @@ export class Graph {
 
   /** Fails unless the settings of these leaves, and of all that they depend on, are sound. */
   check(leaves: readonly string[]): void {
-    const problems = new Problems();
+    const problems = new Diagnostics();
     for (const leaf of this.withDependencies(leaves))
       for (const mistake of this.mistakes.get(leaf) ?? []) problems.add(mistake);
     problems.attempt(() => this.inRunOrder(leaves));
@@ -53,7 +53,7 @@ export class Graph {
     const sorted: string[] = [];
     const states = new Map<string, 'open' | 'done'>();
     for (const start of this.leaves.filter((leaf) => wanted.has(leaf))) {
-      const trail: Step[] = states.has(start) ? [] : [{ node: start, next: 0 }];
+      const trail: Visit[] = states.has(start) ? [] : [{ node: start, next: 0 }];
       for (let step = trail.at(-1); step; step = trail.at(-1)) {
         states.set(step.node, 'open');
         const node = this.edges.get(step.node)![step.next++]?.node;
@@ -69,7 +69,7 @@ export class Graph {
     return sorted;
   }
 
-  private describeLoop(loop: readonly Step[]): Problem {
+  private describeLoop(loop: readonly Visit[]): Problem {
     const steps = loop.map(({ node, next }) => ({ node, edge: this.edges.get(node)![next - 1]! }));
     const first = steps.findIndex(({ edge }) => edge.kind === 'depends_on' || edge.kind === 'input');
     const turned = [...steps.slice(first), ...steps.slice(0, first)];

@@ -1,4 +1,4 @@
-import { fail, Problems } from '../../diagnostics/diagnostic.js';
+import { fail, Diagnostics } from '../../diagnostics/diagnostic.js';
 import { didYouMean, inWords } from '../../diagnostics/suggest.js';
 import { baseEnvironment, type Environment } from '../../project/environment-names.js';
 import { baseName, isGlob, leavesProject, levelsOf, parentPath, ROOT } from '../../project/paths.js';
@@ -53,11 +53,11 @@ async function leavesAt(
   project: Project,
   pattern: string,
   environment: Environment | undefined,
-  problems: Problems,
+  problems: Diagnostics,
 ): Promise<string[]> {
   const folder = fixedPart(project, pattern);
   if (!exists(project, folder)) {
-    const all = new Problems().attempt(() => leavesOf(treeAt(project, ROOT, undefined, new Problems()))) ?? [];
+    const all = new Diagnostics().attempt(() => leavesOf(treeAt(project, ROOT, undefined, new Diagnostics()))) ?? [];
     const meant = all.filter((leaf) => baseName(leaf) === baseName(folder));
     if (meant.length > 0)
       fail({
@@ -82,7 +82,7 @@ export async function select(
   criteria: Criteria,
 ): Promise<Selection> {
   const { paths, exclude = [], tags = [], changed, shard } = criteria;
-  const problems = new Problems();
+  const problems = new Diagnostics();
   const named = new Set<string>();
   for (const path of paths)
     for (const leaf of (await problems.attemptAsync(() => leavesAt(project, path, environment, problems))) ?? [])
@@ -115,7 +115,7 @@ export async function select(
     // A mistyped exclusion would let a command reach the very leaf that it was to spare.
     if (
       !leaves.some(matches) &&
-      !leavesOf(treeAt(project, fixedPart(project, pattern), undefined, new Problems())).some(matches)
+      !leavesOf(treeAt(project, fixedPart(project, pattern), undefined, new Diagnostics())).some(matches)
     ) {
       fail({ message: `--exclude "${pattern}" matches no leaf.`, fix: 'Run "colonize list" to see the leaves.' });
     }

@@ -1,5 +1,5 @@
 import { blocksOf } from '../../compose/terraform/files.js';
-import { Problems } from '../../diagnostics/diagnostic.js';
+import { Diagnostics } from '../../diagnostics/diagnostic.js';
 import { locateEngine } from '../../engine/locate.js';
 import type { Outcome } from '../leaf/events.js';
 import { open, STATELESS } from '../state/guards.js';
@@ -11,7 +11,7 @@ import { withSession } from '../session/session.js';
 /** The part of prep that starts processes: hooks, and fetching modules. */
 export function finishPrep(request: Request, getModules: boolean): Promise<Outcome[]> {
   const { config, root } = request.project;
-  const missing = new Problems();
+  const missing = new Diagnostics();
   const program = missing.attempt(() => locateEngine(config.engine.binary, root, process.env));
   const engine = { name: '', path: '', ...program, version: '' };
   return withSession(

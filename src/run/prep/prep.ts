@@ -1,4 +1,4 @@
-import type { Problems } from '../../diagnostics/diagnostic.js';
+import type { Diagnostics } from '../../diagnostics/diagnostic.js';
 import { ROOT } from '../../project/paths.js';
 import type { Project } from '../../project/project.js';
 import { cleanLeaf, type Cleaned } from '../../workdir/clean.js';
@@ -22,7 +22,7 @@ async function whileLocked<T>(
 }
 
 /** Writes the generated files, unless a leaf has prep hooks. Either way, what needs a process is left for `finishPrep`. */
-export function prep(project: Project, request: PrepRequest, problems: Problems): Promise<Prepped> {
+export function prep(project: Project, request: PrepRequest, problems: Diagnostics): Promise<Prepped> {
   return whileLocked(project, 'prep', request.leaves, () => prepFiles(project, request, problems));
 }
 

@@ -1,10 +1,10 @@
-import { warnOfNewVars, warnOfSlips } from '../../compose/checks/warnings.js';
+import { warnOfNewVars, warnOfCompetingValues } from '../../compose/checks/warnings.js';
 import { composeLeaf } from '../../compose/compose-leaf.js';
 import type { ComposedLeaf } from '../../compose/composed-leaf.js';
 import { generatedFiles } from '../../compose/generated/files.js';
 import { blocksOf } from '../../compose/terraform/files.js';
 import type { Vars } from '../../compose/values/command-line.js';
-import type { Problems } from '../../diagnostics/diagnostic.js';
+import type { Diagnostics } from '../../diagnostics/diagnostic.js';
 import type { Environment } from '../../project/environment-names.js';
 import { childPath, onDisk } from '../../project/paths.js';
 import type { Project } from '../../project/project.js';
@@ -20,7 +20,7 @@ export interface SharedWork {
   readonly next: Int32Array;
 }
 
-function warnOfPlainState(project: Project, { path, environment }: ComposedLeaf, problems: Problems): void {
+function warnOfPlainState(project: Project, { path, environment }: ComposedLeaf, problems: Diagnostics): void {
   if (project.folder(path).alike(PLAIN_STATE_FILE).length === 0) return;
   const file = childPath(path, PLAIN_STATE_FILE);
   if (!fileHoldsState(onDisk(project.root, file))) return;
@@ -42,7 +42,7 @@ export async function stageShare(
   project: Project,
   { environment, vars, leaves, next }: SharedWork,
   writer: Writer,
-  problems: Problems,
+  problems: Diagnostics,
 ): Promise<Needs> {
   const needs: Needs = { withModules: [], hooks: false };
   for (let path = leaves[Atomics.add(next, 0, 1)]; path !== undefined; path = leaves[Atomics.add(next, 0, 1)]) {
@@ -57,7 +57,7 @@ export async function stageShare(
     };
     problems.attempt(() => writer.stage(leaf.path, generatedFiles(project.config, leaf), 'keep', seen));
     warnOfPlainState(project, leaf, problems);
-    warnOfSlips(project, leaf, problems);
+    warnOfCompetingValues(project, leaf, problems);
     warnOfNewVars(leaf, vars, problems);
     if (blocksOf(leaf.units, 'module').primary.length > 0) needs.withModules.push(path);
   }

@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { setFlagsFromString } from 'node:v8';
 import { parentPort } from 'node:worker_threads';
-import { Problems } from '../../diagnostics/diagnostic.js';
+import { Diagnostics } from '../../diagnostics/diagnostic.js';
 import { DiskFiles } from '../../project/files.js';
 import { Project } from '../../project/project.js';
 import { Writer } from '../../workdir/writer.js';
@@ -12,7 +12,7 @@ import type { Committed, Staged, ThreadData } from './worker-pool.js';
 async function work(): Promise<void> {
   const [{ root, loaded, shared }] = (await once(parentPort!, 'message')) as [ThreadData];
   const project = new Project(root, new DiskFiles(root), loaded);
-  const [writer, problems] = [new Writer(project), new Problems()];
+  const [writer, problems] = [new Writer(project), new Diagnostics()];
   const needs = await stageShare(project, shared, writer, problems);
   parentPort!.postMessage({ needs, diagnostics: problems.all } satisfies Staged);
   const [commit] = (await once(parentPort!, 'message')) as [boolean];

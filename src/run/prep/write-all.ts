@@ -1,4 +1,4 @@
-import { Problems } from '../../diagnostics/diagnostic.js';
+import { Diagnostics } from '../../diagnostics/diagnostic.js';
 import type { Project } from '../../project/project.js';
 import { Writer, type Written } from '../../workdir/writer.js';
 import { stageShare, type SharedWork } from './stage-leaves.js';
@@ -16,12 +16,12 @@ const LEAVES_A_THREAD = 200;
 export type PrepRequest = Omit<SharedWork, 'next'>;
 
 /** Composes all the leaves, which must be locked, and writes them only if none has a mistake. */
-export async function prepFiles(project: Project, work: PrepRequest, reported: Problems): Promise<Prepped> {
+export async function prepFiles(project: Project, work: PrepRequest, reported: Diagnostics): Promise<Prepped> {
   const shared = { ...work, next: new Int32Array(new SharedArrayBuffer(4)) };
   const wanted = Math.floor(work.leaves.length / LEAVES_A_THREAD);
   const threads = wanted > 0 ? (await import('./worker-pool.js')).startThreads(wanted) : [];
   const staging = threads.map((thread) => thread.stage({ root: project.root, loaded: project.loaded, shared }));
-  const [writer, problems] = [new Writer(project), new Problems()];
+  const [writer, problems] = [new Writer(project), new Diagnostics()];
   // What was listed before the locks were taken may have changed since.
   const needs = [await stageShare(project.refreshed(), shared, writer, problems)];
   for (const share of await Promise.all(staging)) {

@@ -4,8 +4,8 @@ import { shellQuote, shellWord } from '../../compose/shell/quote.js';
 import { applyArguments, forApply } from '../../engine/arguments.js';
 import type { Step } from '../../project/settings-file.js';
 import { hooksFor } from '../../project/settings.js';
-import { planChanges } from '../../workdir/changes.js';
-import type { Slot } from '../../workdir/plans.js';
+import { diffGeneratedFiles } from '../../workdir/changes.js';
+import type { PlanSlot } from '../../workdir/plans.js';
 import { surveyLeaf } from '../../workdir/survey.js';
 import { openSavedPlans } from '../commands/apply.js';
 import { intentOf, type PlanOptions } from '../commands/plan.js';
@@ -18,7 +18,7 @@ import type { Request } from '../leaf/request.js';
 import { findEngine, orderFor, Session } from '../session/session.js';
 import { open, STATELESS } from '../state/guards.js';
 import { initCommands, isInitialised } from '../steps/init.js';
-import { planCommand, type Intent } from '../steps/plan.js';
+import { planCommand, type PlanSpec } from '../steps/plan.js';
 import { scriptProgram } from '../steps/ready.js';
 
 export interface DryLeaf {
@@ -93,11 +93,11 @@ class Script {
     if (this.isReady) return;
     this.isReady = true;
     if (job.leaf.script && !job.request.skipScript) this.run(scriptProgram(job).name, []);
-    const { moves } = planChanges(job.project, job.path, job.files, surveyLeaf(job.project, job.path), 'keep');
+    const { moves } = diffGeneratedFiles(job.project, job.path, job.files, surveyLeaf(job.project, job.path), 'keep');
     if (upgrade || moves || !isInitialised(job)) for (const args of initCommands(job, upgrade)) this.engine(args);
   }
 
-  plan(slot: Slot, intent: Intent): void {
+  plan(slot: PlanSlot, intent: PlanSpec): void {
     const { plans, settings, session } = this.job;
     this.ready('plan', intent.upgrade);
     this.run('mkdir', ['-p', dirname(plans.path(slot))]);
@@ -110,7 +110,7 @@ class Script {
     this.hooks('after', 'plan');
   }
 
-  apply(slot: Slot, destroy: boolean, args: readonly string[]): void {
+  apply(slot: PlanSlot, destroy: boolean, args: readonly string[]): void {
     this.ready(destroy ? 'destroy' : 'apply');
     this.engine(applyArguments(this.job.request.colour, this.job.plans.path(slot), args));
     this.hooks('after', destroy ? 'destroy' : 'apply');

@@ -1,6 +1,6 @@
 import { isAbsolute, resolve } from 'node:path';
 import picomatch from 'picomatch';
-import { aspectsOf } from '../../compose/comparable.js';
+import { comparableParts } from '../../compose/comparable.js';
 import { localModules } from '../../compose/terraform/local-modules.js';
 import { locationOf } from '../../compose/state/location.js';
 import { varFilesIn } from '../../engine/arguments.js';
@@ -31,7 +31,7 @@ export function fingerprintOf(job: Job, files: Digests, args: readonly string[])
   const { leaf, project, session } = job;
   // Without what hooks export, as an apply checks this before any hook has run.
   const location = locationOf(project, leaf, session.env);
-  const parts = aspectsOf(project, leaf);
+  const parts = comparableParts(project, leaf);
   parts.set('the environment', leaf.environment.name);
   parts.set('the engine version', session.engine.version);
   parts.set(
@@ -57,7 +57,7 @@ export function inputsFingerprint({ inputs = [] }: Job): Fingerprint {
   return Object.fromEntries(inputs.map(({ input, value }) => [`the input ${input.name}`, digest(canonical(value))]));
 }
 
-export function basisOf({ env, location }: Job): string {
+export function cacheKeyOf({ env, location }: Job): string {
   const variables = Object.entries(env)
     .filter(([name]) => /^TF_(VAR_|CLI_ARGS)/.test(name))
     .sort();

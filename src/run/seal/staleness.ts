@@ -41,7 +41,7 @@ function wasMadeLater({ folder, path: leaf, project, request }: Job, path: strin
 }
 
 /** Whether a file that differs from the seal is nothing that the plan was made from. */
-function isAside(job: Job, path: string, made: MadeFile | undefined, sealed?: string, now?: string): boolean {
+function isIrrelevant(job: Job, path: string, made: MadeFile | undefined, sealed?: string, now?: string): boolean {
   if (made?.role === 'by-product' || (sealed === undefined && wasMadeLater(job, path))) return true;
   // Such as a report that was saved in the leaf, or a trace that hooks keep there.
   const isNewOrRewritten = sealed === undefined || (now !== undefined && made?.hash === now);
@@ -56,7 +56,7 @@ export function whatChanged(job: Job, sealed: Fingerprint, now: Fingerprint): st
   const changes = [...new Set([...Object.keys(sealed), ...Object.keys(now)])].flatMap((name) => {
     if (sealed[name] === now[name]) return [];
     const path = name.startsWith(FILE) ? name.slice(FILE.length) : undefined;
-    if (path !== undefined && isAside(job, path, made[path], sealed[name], now[name])) return [];
+    if (path !== undefined && isIrrelevant(job, path, made[path], sealed[name], now[name])) return [];
     return `${name} ${sealed[name] === undefined ? 'was added' : now[name] === undefined ? 'was removed' : 'changed'}`;
   });
   return changes.length > 0 ? inWords(changes, 5) : undefined;

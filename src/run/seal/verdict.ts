@@ -1,4 +1,4 @@
-import { fail, Problems } from '../../diagnostics/diagnostic.js';
+import { fail, Diagnostics } from '../../diagnostics/diagnostic.js';
 import { inWords } from '../../diagnostics/suggest.js';
 import { onDisk } from '../../project/paths.js';
 import type { Project } from '../../project/project.js';
@@ -35,7 +35,7 @@ export function plannedEnvironment({ root }: Project, leaves: readonly string[])
   const found = new Set<string>();
   for (const folder of leaves.map((leaf) => onDisk(root, leaf))) {
     for (const name of recordedEnvironments(folder)) {
-      if (isPending(new Problems().attempt(() => new Plans(folder, name).readSeal()))) found.add(name);
+      if (isPending(new Diagnostics().attempt(() => new Plans(folder, name).readSeal()))) found.add(name);
     }
   }
   const names = [...found].sort();

@@ -11,25 +11,25 @@ export interface Rules {
 
 /**
  * Runs each leaf once its turn has come. Every leaf gets exactly one result, and `work` must not throw.
- * It may call `handOn` when all that is left of it is of no concern to the leaves after it.
+ * It may call `releaseDependents` when all that is left of it is of no concern to the leaves after it.
  */
 export async function schedule(
   order: Order,
   rules: Rules,
-  work: (leaf: string, handOn: () => void) => Promise<Result>,
+  work: (leaf: string, releaseDependents: () => void) => Promise<Result>,
   onResult: (leaf: string, result: Result) => void,
 ): Promise<void> {
   const queue = new Queue(order);
   let running = 0;
   const statuses = new Map<string, Result['status']>();
-  const handedOn = new Set<string>();
+  const released = new Set<string>();
   let firstFailure: string | undefined;
   let wake = (): void => undefined;
 
   function settle(leaf: string, result: Result, blocks: boolean): void {
     statuses.set(leaf, result.status);
     if (result.status === 'failed') firstFailure ??= leaf;
-    if (!handedOn.has(leaf)) queue.finish(leaf, blocks);
+    if (!released.has(leaf)) queue.finish(leaf, blocks);
     onResult(leaf, result);
   }
 
@@ -54,12 +54,12 @@ export async function schedule(
     }
     const { leaf } = next;
     running++;
-    const handOn = (): void => {
-      handedOn.add(leaf);
+    const releaseDependents = (): void => {
+      released.add(leaf);
       queue.finish(leaf, false);
       wake();
     };
-    void work(leaf, handOn).then((result) => {
+    void work(leaf, releaseDependents).then((result) => {
       running--;
       settle(leaf, result, result.status === 'deferred' ? rules.deferralBlocks : result.status !== 'ok');
       wake();

@@ -3,7 +3,7 @@ import { secretsInVariable } from '../../compose/secrets/find.js';
 import { Redactor } from '../../compose/secrets/redactor.js';
 import { Claims } from '../../compose/state/collisions.js';
 import type { Vars } from '../../compose/values/command-line.js';
-import { Problems, type Diagnostic } from '../../diagnostics/diagnostic.js';
+import { Diagnostics, type Diagnostic } from '../../diagnostics/diagnostic.js';
 import { diagnosticsIn } from '../../diagnostics/system.js';
 import { identify, type Engine } from '../../engine/engine.js';
 import { locateEngine } from '../../engine/locate.js';
@@ -16,7 +16,7 @@ import { checkConsent } from '../leaf/approval.js';
 import type { Outcome, Result, RunResult } from '../leaf/events.js';
 import { runHooks } from '../leaf/hooks.js';
 import { Job } from '../leaf/leaf-run.js';
-import { Turns } from '../leaf/mutex.js';
+import { Mutex } from '../leaf/mutex.js';
 import type { Request } from '../leaf/request.js';
 import { wavesOf, type Order } from '../order/queue.js';
 import { schedule } from './scheduler.js';
@@ -53,10 +53,10 @@ export class Session {
   /** A copy, as reading the real one is slow. */
   readonly env: NodeJS.ProcessEnv = { ...process.env };
   readonly redactor = new Redactor();
-  readonly pluginCache = new Turns();
+  readonly pluginCache = new Mutex();
   /** The name of the pass that is under way. */
   stage = '';
-  private readonly told = new Problems();
+  private readonly told = new Diagnostics();
   private readonly memos = new Map<string, Promise<unknown>>();
 
   constructor(
@@ -74,7 +74,7 @@ export class Session {
   }
 
   /** Composes every leaf, so that all mistakes are reported before anything is written or run. */
-  async compose(problems: Problems, varsOf: (job: Job) => Vars = () => this.request.vars): Promise<void> {
+  async compose(problems: Diagnostics, varsOf: (job: Job) => Vars = () => this.request.vars): Promise<void> {
     for (const job of this.jobs.values()) {
       job.vars = varsOf(job);
       await problems.attemptAsync(async () => {
@@ -106,7 +106,7 @@ export class Session {
     return this.memos.get(key) as Promise<T>;
   }
 
-  async run(stage: Stage, work: (job: Job, handOn: () => void) => Promise<Result>): Promise<Outcome[]> {
+  async run(stage: Stage, work: (job: Job, releaseDependents: () => void) => Promise<Result>): Promise<Outcome[]> {
     const { request } = this;
     const { listener, interrupt, keepGoing = false } = request;
     this.stage = stage.name;
@@ -123,7 +123,7 @@ export class Session {
     await schedule(
       order,
       { jobs, keepGoing, interrupt, deferralBlocks: stage.nature === 'changes' },
-      (path, handOn) => this.turn(this.jobs.get(path)!, (job) => work(job, handOn), faults),
+      (path, releaseDependents) => this.turn(this.jobs.get(path)!, (job) => work(job, releaseDependents), faults),
       (path, result) => {
         outcomes.set(path, { path, ...result, ms: Math.round(this.jobs.get(path)!.ms) });
         listener({ kind: 'end', outcome: outcomes.get(path)! });

@@ -4,13 +4,13 @@ import { claimOf, collision } from '../../compose/state/collisions.js';
 import type { Vars } from '../../compose/values/command-line.js';
 import { composeLeaf } from '../../compose/compose-leaf.js';
 import { locationOf } from '../../compose/state/location.js';
-import { warnOfNewVars, warnOfSlips } from '../../compose/checks/warnings.js';
-import { fail, Problems } from '../../diagnostics/diagnostic.js';
+import { warnOfNewVars, warnOfCompetingValues } from '../../compose/checks/warnings.js';
+import { fail, Diagnostics } from '../../diagnostics/diagnostic.js';
 import { declarationKey, environmentNamed } from '../../project/environment-names.js';
 import { checkHookEnvironments, environmentNames } from '../../project/environments.js';
 import { childPath } from '../../project/paths.js';
 import { treeAt } from '../../project/scope.js';
-import { planChanges } from '../../workdir/changes.js';
+import { diffGeneratedFiles } from '../../workdir/changes.js';
 import { ERRORED_STATE_FILE, unownedStates } from '../../workdir/state-files.js';
 import { surveyLeaf } from '../../workdir/survey.js';
 import { guardInputs } from '../steps/inputs.js';
@@ -40,7 +40,7 @@ export async function guardLocation(job: Job): Promise<void> {
   const claim = claimOf(job.composed!, location);
   for (const name of await session.once('environments', async () => otherEnvironments(session))) {
     // Mistakes in another environment are for a run in that one to report.
-    const [environment, ignored] = [environmentNamed(project.config, name), new Problems()];
+    const [environment, ignored] = [environmentNamed(project.config, name), new Diagnostics()];
     if (!ignored.attempt(() => treeAt(project, path, environment, ignored))) continue;
     const other =
       (await composeLeaf(project, path, environment, {}, ignored)) ??
@@ -78,29 +78,29 @@ export function guardUnownedState(job: Job): void {
   });
 }
 
-export interface Opening {
+export interface GuardOptions {
   readonly varsOf?: (job: Job) => Vars;
   /** The guards that do not apply, because the command is the way out of what they guard against, or reads no state. */
   readonly without?: readonly ('errored' | 'unowned' | 'location')[];
   readonly also?: (job: Job) => void;
 }
 
-export const STATELESS: Opening = { without: ['errored', 'unowned', 'location'] };
+export const STATELESS: GuardOptions = { without: ['errored', 'unowned', 'location'] };
 
 /** Composes the leaves, and reports in one go all that stands in the way of running them. */
-export async function open(session: Session, { varsOf, without = [], also }: Opening = {}): Promise<void> {
-  const problems = new Problems();
+export async function open(session: Session, { varsOf, without = [], also }: GuardOptions = {}): Promise<void> {
+  const problems = new Diagnostics();
   await session.compose(problems, varsOf);
   for (const job of session.jobs.values()) {
     if (!job.composed) continue;
     const { project, path } = job;
-    problems.attempt(() => planChanges(project, path, job.files, surveyLeaf(project, path), 'keep'));
+    problems.attempt(() => diffGeneratedFiles(project, path, job.files, surveyLeaf(project, path), 'keep'));
     problems.attempt(() => checkHookEnvironments(project, path, job.request.environment));
     if (!without.includes('errored')) problems.attempt(() => guardErroredState(job));
     if (!without.includes('unowned')) problems.attempt(() => guardUnownedState(job));
     if (!without.includes('location')) await problems.attemptAsync(() => guardLocation(job));
     await guardInputs(job, problems);
-    warnOfSlips(project, job.leaf, problems);
+    warnOfCompetingValues(project, job.leaf, problems);
     warnOfNewVars(job.leaf, job.vars, problems);
     problems.attempt(() => also?.(job));
   }

@@ -3,7 +3,7 @@ import { fail } from '../../diagnostics/diagnostic.js';
 import { inWords } from '../../diagnostics/suggest.js';
 import { applyArguments, forApply } from '../../engine/arguments.js';
 import { PlanJson } from '../../engine/json.js';
-import type { Seal, Slot } from '../../workdir/plans.js';
+import type { Seal, PlanSlot } from '../../workdir/plans.js';
 import { resourcesIn } from '../../workdir/state-files.js';
 import { approve } from '../leaf/approval.js';
 import type { Result } from '../leaf/events.js';
@@ -11,8 +11,8 @@ import { guardErroredState } from '../state/guards.js';
 import { runHooks, withFailedHooks } from '../leaf/hooks.js';
 import { rememberInputs } from './inputs.js';
 import type { Job } from '../leaf/leaf-run.js';
-import { enginePlan, makingByProducts, planLeaf, plannedOutputs, resultOf, summaryOf, type Intent } from './plan.js';
-import { requireSuccess, runEngine, withRetries, type Ran } from '../leaf/programs.js';
+import { enginePlan, makingByProducts, planLeaf, plannedOutputs, resultOf, summaryOf, type PlanSpec } from './plan.js';
+import { requireSuccess, runEngine, withRetries, type ProcessResult } from '../leaf/programs.js';
 import { ready } from './ready.js';
 import { readState } from '../state/transfer.js';
 
@@ -37,10 +37,10 @@ async function planRemainder(job: Job, seal: Seal, approved: PlanJson): Promise<
   });
 }
 
-async function engineApply(job: Job, slot: Slot, seal: Seal, args: readonly string[]): Promise<void> {
+async function engineApply(job: Job, slot: PlanSlot, seal: Seal, args: readonly string[]): Promise<void> {
   const record = (status: Seal['status']): unknown => slot === 'saved' && job.plans.writeSeal({ ...seal, status });
   const approved = new PlanJson(job.plans.read(slot, 'json') ?? '{}');
-  const attempt = async (failures: number): Promise<Ran> => {
+  const attempt = async (failures: number): Promise<ProcessResult> => {
     const resumes = failures > 0 || seal.status !== 'planned';
     const remainder = resumes ? await planRemainder(job, seal, approved) : undefined;
     if (seal.status === 'started' && remainder?.actions.length) {
@@ -78,7 +78,7 @@ async function engineApply(job: Job, slot: Slot, seal: Seal, args: readonly stri
 }
 
 /** Applies a sealed plan between its hooks. The caller has made sure that the seal holds. */
-export function applyPlan(job: Job, slot: Slot, seal: Seal, args: readonly string[]): Promise<Result> {
+export function applyPlan(job: Job, slot: PlanSlot, seal: Seal, args: readonly string[]): Promise<Result> {
   const step = seal.destroy ? 'destroy' : 'apply';
   const [plan, outputs] = [summaryOf(job, slot, seal), plannedOutputs(job, slot)];
   if (seal.plan !== undefined) job.exported.COLONIZE_PLAN_JSON = join(job.folder, job.plans.path(slot, 'json'));
@@ -107,7 +107,7 @@ export function applyPlan(job: Job, slot: Slot, seal: Seal, args: readonly strin
 }
 
 /** Plans, asks, and applies. */
-export async function applyAnew(job: Job, intent: Intent, slot: Slot): Promise<Result> {
+export async function applyAnew(job: Job, intent: PlanSpec, slot: PlanSlot): Promise<Result> {
   try {
     const seal = await planLeaf(job, slot, intent, 'state');
     if (seal.status === 'deferred') return resultOf(job, slot, seal);

@@ -14,7 +14,7 @@ import { removeIfPresent } from '../../workdir/disk.js';
 import { readRecord, writeRecord } from '../../workdir/records.js';
 import { DATA_FOLDER } from '../../workdir/state-files.js';
 import type { Job } from '../leaf/leaf-run.js';
-import { captureEngine, requireSuccess, runEngine, withRetries, type Ran } from '../leaf/programs.js';
+import { captureEngine, requireSuccess, runEngine, withRetries, type ProcessResult } from '../leaf/programs.js';
 
 /** An expression's own text. JSON has no spans, so there its shape stands in. */
 function settingOf(block: Block, name: string): string {
@@ -99,7 +99,7 @@ export async function initialise(job: Job, when: 'if needed' | 'always' | 'upgra
 }
 
 /** A remote module can change what init must install without any change in the leaf. The engine then says so. */
-export async function withInitOnDemand(job: Job, attempt: () => Promise<Ran>): Promise<Ran> {
+export async function withInitOnDemand(job: Job, attempt: () => Promise<ProcessResult>): Promise<ProcessResult> {
   const ran = await attempt();
   if (
     ran.code === 0 ||

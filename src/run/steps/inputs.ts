@@ -5,7 +5,7 @@ import { checkInput } from '../../compose/checks/inputs.js';
 import { isSensitiveName, textsIn } from '../../compose/secrets/find.js';
 import { selfLoadingFiles } from '../../compose/checks/warnings.js';
 import { parseValuesFile } from '../../compose/values/file.js';
-import { ColonizeError, fail, type Problems } from '../../diagnostics/diagnostic.js';
+import { ColonizeError, fail, type Diagnostics } from '../../diagnostics/diagnostic.js';
 import { textSource } from '../../diagnostics/source.js';
 import { inWords } from '../../diagnostics/suggest.js';
 import { readOutputs, type Output, type Outputs } from '../../engine/json.js';
@@ -23,7 +23,7 @@ import { readState } from '../state/transfer.js';
 import { visit } from './unselected-leaf.js';
 
 /** Reports each input whose output its leaf does not declare. */
-export async function guardInputs({ leaf, project, session, request }: Job, problems: Problems): Promise<void> {
+export async function guardInputs({ leaf, project, session, request }: Job, problems: Diagnostics): Promise<void> {
   for (const input of leaf.inputs) {
     const upstream = await session.once(`compose ${input.path}`, () =>
       composeLeaf(project, input.path, request.environment, request.vars, problems),

@@ -8,10 +8,10 @@ import { onDisk } from '../../project/paths.js';
 import { hooksFor } from '../../project/settings.js';
 import { NO_CHANGES, type ResourceAction } from '../../workdir/counts.js';
 import { madeFiles, noteDifference, type Digests } from '../../workdir/leaf-files.js';
-import { type Seal, type Slot } from '../../workdir/plans.js';
+import { type Seal, type PlanSlot } from '../../workdir/plans.js';
 import { holdsState } from '../../workdir/state-files.js';
 import type { PlanSummary, Result } from '../leaf/events.js';
-import { basisOf, fingerprintOf, inputsFingerprint, scanFiles } from '../seal/fingerprint.js';
+import { cacheKeyOf, fingerprintOf, inputsFingerprint, scanFiles } from '../seal/fingerprint.js';
 import { runHooks, withFailedHooks } from '../leaf/hooks.js';
 import { withInitOnDemand } from './init.js';
 import { describeInputs, resolveInputs, resolveInputsToDestroy } from './inputs.js';
@@ -22,7 +22,7 @@ import { readState } from '../state/transfer.js';
 
 const ARCHIVE = /\.(zip|jar|tar|t?gz)$/;
 
-export interface Intent {
+export interface PlanSpec {
   readonly destroy: boolean;
   /** For the engine's plan. */
   readonly args: readonly string[];
@@ -31,7 +31,7 @@ export interface Intent {
   readonly onPlanned?: (() => void) | undefined;
 }
 
-export function planCommand(job: Job, slot: Slot, { destroy, args }: Intent): string[] {
+export function planCommand(job: Job, slot: PlanSlot, { destroy, args }: PlanSpec): string[] {
   const valuesFiles = [AUTO_VALUES_FILE, ...job.files.flatMap(({ name }) => (name === INPUT_VALUES_FILE ? name : []))];
   return planArguments(job.request.colour, { out: job.plans.path(slot), valuesFiles, destroy, extra: args });
 }
@@ -39,8 +39,8 @@ export function planCommand(job: Job, slot: Slot, { destroy, args }: Intent): st
 /** Has the engine write a plan, and keeps it as JSON and as text too. */
 export async function enginePlan(
   job: Job,
-  slot: Slot,
-  intent: Intent,
+  slot: PlanSlot,
+  intent: PlanSpec,
   output: 'shown' | 'capture' = 'shown',
 ): Promise<{ json: PlanJson; text: string }> {
   const { plans } = job;
@@ -69,18 +69,18 @@ export function masked({ session }: Job, actions: readonly ResourceAction[]): Re
   return actions.map(({ address, action }) => ({ address: session.redactor.mask(address), action }));
 }
 
-export function summaryOf(job: Job, slot: Slot, { hasChanges, changes, actions }: Seal): PlanSummary {
+export function summaryOf(job: Job, slot: PlanSlot, { hasChanges, changes, actions }: Seal): PlanSummary {
   return { hasChanges, changes, actions, drift: [], text: job.plans.read(slot, 'txt') ?? '' };
 }
 
-export function plannedOutputs(job: Job, slot: Slot): () => ReturnType<PlanJson['outputs']> {
+export function plannedOutputs(job: Job, slot: PlanSlot): () => ReturnType<PlanJson['outputs']> {
   const text = job.plans.read(slot, 'json') ?? '{}';
   let outputs: ReturnType<PlanJson['outputs']> | undefined;
   return () => (outputs ??= new PlanJson(text).outputs());
 }
 
 /** What a plan came to, and what the leaves after it may take from it. */
-export function resultOf(job: Job, slot: Slot, seal: Seal): Result {
+export function resultOf(job: Job, slot: PlanSlot, seal: Seal): Result {
   if (seal.status === 'deferred') {
     job.knowledge = { kind: 'deferred' };
     return { status: 'deferred', reason: seal.reason };
@@ -90,7 +90,7 @@ export function resultOf(job: Job, slot: Slot, seal: Seal): Result {
   return { status: 'ok', reason: seal.reason, plan: summaryOf(job, slot, seal) };
 }
 
-function sealOf(job: Job, { destroy, args }: Intent, files: Digests, json?: PlanJson): Seal {
+function sealOf(job: Job, { destroy, args }: PlanSpec, files: Digests, json?: PlanJson): Seal {
   const mocked = job.inputs?.filter((entry) => entry.mocked).map(({ input }) => input) ?? [];
   return {
     environment: job.request.environment.name,
@@ -101,7 +101,7 @@ function sealOf(job: Job, { destroy, args }: Intent, files: Digests, json?: Plan
     args,
     fingerprint: fingerprintOf(job, files, args),
     inputs: inputsFingerprint(job),
-    basis: basisOf(job),
+    basis: cacheKeyOf(job),
     mocked: mocked.map(({ name }) => name),
     plan: undefined,
     fromNothing: json?.fromNothing ?? false,
@@ -124,7 +124,12 @@ export async function makingByProducts<T>(job: Job, work: () => Promise<T>): Pro
 }
 
 /** The whole plan step: inputs, hooks, init, the plan and its seal. Only a saved plan's seal is written. */
-export async function planLeaf(job: Job, slot: Slot, intent: Intent, unknownInputs: 'mock' | 'state'): Promise<Seal> {
+export async function planLeaf(
+  job: Job,
+  slot: PlanSlot,
+  intent: PlanSpec,
+  unknownInputs: 'mock' | 'state',
+): Promise<Seal> {
   const keep = (seal: Seal): Seal => (slot === 'saved' ? job.plans.writeSeal(seal) : seal);
   if (slot === 'saved') job.plans.discardSaved();
   const atStart = job.filesAtStart ?? scanFiles(job);

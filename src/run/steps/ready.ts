@@ -15,7 +15,7 @@ import { runHooks, withFailedHooks } from '../leaf/hooks.js';
 import { initialise, sharingPluginCache } from './init.js';
 import type { Job } from '../leaf/leaf-run.js';
 import { guardMove, rememberBackend } from '../state/moved-backend.js';
-import { requireSuccess, runProgram, SHELL, type Program, type Ran } from '../leaf/programs.js';
+import { requireSuccess, runProgram, SHELL, type Program, type ProcessResult } from '../leaf/programs.js';
 
 /** A hook or a script may have written values, Terraform or any other file. */
 async function catchUp(job: Job): Promise<void> {
@@ -51,9 +51,10 @@ export function scriptProgram({ project, folder }: Job): Program {
 export async function runScript(job: Job): Promise<void> {
   const { script } = job.leaf;
   if (!script) return;
-  const start = (): Promise<Ran> => runProgram(job, { ...scriptProgram(job), output: 'progress' });
+  const start = (): Promise<ProcessResult> => runProgram(job, { ...scriptProgram(job), output: 'progress' });
   // Scripts from before Terraform had backends often begin by deleting that folder.
-  const run = (): Promise<Ran> => (script.text.includes(DATA_FOLDER) ? keepingRecords(job.folder, start) : start());
+  const run = (): Promise<ProcessResult> =>
+    script.text.includes(DATA_FOLDER) ? keepingRecords(job.folder, start) : start();
   const ran = await (/\binit\b/.test(script.text) ? sharingPluginCache(job, run) : run());
   const outdated = droppedCommandIn(job.project.source(script.path));
   if (ran.code !== 0 && outdated) fail(outdated);
