@@ -1,8 +1,9 @@
 import { resolve } from 'node:path';
-import { generatedFiles } from './compose/generated/files.js';
+import { refuseNonLeaf } from './compose/checks/unlisted.js';
 import { composeLeaf as compose } from './compose/compose-leaf.js';
+import { generatedFiles } from './compose/generated/files.js';
 import { sortedBindings } from './compose/values/plain.js';
-import { fail, Diagnostics } from './diagnostics/diagnostic.js';
+import { Diagnostics, fail } from './diagnostics/diagnostic.js';
 import { lineOf } from './diagnostics/source.js';
 import { toPlain, type Plain } from './hcl/value.js';
 import { resolveEnvironment } from './project/environments.js';
@@ -50,6 +51,7 @@ export async function composeLeaf({ root }: Project, path: string, environment: 
   const chosen = resolveEnvironment(tree, environment, [place]);
   const node = treeAt(tree, place, chosen, problems);
   if (node.entries) fail({ path, message: `${path} is a branch, not a leaf.`, fix: 'Name one of its leaves.' });
+  refuseNonLeaf(tree, node.path);
   const leaf = await compose(tree, node.path, chosen, {}, problems);
   problems.throwIfErrors();
   const values = sortedBindings(leaf!.values).map(

@@ -29,7 +29,8 @@ import { STDERR, STDOUT } from './streams.js';
 
 /** The folder as the shell names it, links and all. */
 function currentFolder(): string {
-  const [physical, logical] = [process.cwd(), process.env.PWD];
+  const physical = process.cwd();
+  const logical = process.env.PWD;
   try {
     return logical && logical !== physical && realpathSync(logical) === physical ? resolve(logical) : physical;
   } catch {
@@ -51,6 +52,7 @@ export class Invocation {
     code?: boolean;
     showSensitive?: boolean;
   } = {};
+  private implied: string | undefined;
   private stopper: AbortController | undefined;
   command = '';
 
@@ -137,8 +139,18 @@ export class Invocation {
   }
 
   /** Takes an environment that was not given but follows from something else. */
-  setEnvironment(environment: string): void {
+  setEnvironment(environment: string, from: string): void {
     this.options.environment = environment;
+    this.implied = from;
+  }
+
+  /** Where the environment came from, if not from `-e`. */
+  get environmentFrom(): string | undefined {
+    return this.implied ?? (this.options.environment === undefined ? 'from COLONIZE_ENVIRONMENT' : undefined);
+  }
+
+  get placeWords(): string[] {
+    return this.options.C === undefined ? [] : ['-C', this.options.C];
   }
 
   /** From the first use on, a signal no longer ends the process: the run ends itself, in good order. */
@@ -214,7 +226,8 @@ export class Invocation {
 
   show(diagnostics: readonly Diagnostic[]): void {
     if (diagnostics.length === 0) return;
-    const [style, { showSensitive }] = [this.errStyle, this.options];
+    const style = this.errStyle;
+    const { showSensitive } = this.options;
     this.tell(
       diagnostics.map((each) => renderDiagnostic(showSensitive ? { ...each, concealed: false } : each, style)).join(''),
     );

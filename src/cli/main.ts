@@ -25,19 +25,30 @@ const HABITS: [RegExp, string][] = [
   ],
 ];
 
-/** The Go tool's spellings: `-environment=dev`, `-environment dev` and `-e=dev`. A ref after `=` keeps that mark. */
-function modernised(arg: string): string {
+function refuseHabit(arg: string): void {
   const fix = HABITS.find(([habit]) => habit.test(arg))?.[1];
   if (fix) fail({ message: `${arg.split('=')[0]} is not a flag of colonize.`, fix });
+}
 
+/** The Go tool's spellings: `-environment=dev`, `-environment dev` and `-e=dev`. A ref after `=` keeps that mark. */
+function modernised(arg: string): string {
   return arg.replace(/^-environment(?==|$)|^-e(?==)/, '--environment').replace(/^--changed=/, '--changed==');
+}
+
+function oneEnvironment(name: string, earlier: string | undefined): string {
+  if (earlier !== undefined && earlier !== name)
+    fail({
+      message: `The environment is given twice, as ${earlier} and as ${name}.`,
+      fix: 'Give -e once. Nothing was run.',
+    });
+  return name;
 }
 
 export function createProgram(invocation: Invocation, args: readonly string[] = []): Command {
   const program = new Command('colonize')
     .description('Run the same plain Terraform in several environments.')
     .version(VERSION, '--version', 'print the version')
-    .option('-e, --environment <name>', 'the environment (or COLONIZE_ENVIRONMENT)')
+    .option('-e, --environment <name>', 'the environment (or COLONIZE_ENVIRONMENT)', oneEnvironment)
     .option('-C <dir>', 'act as if started in this folder')
     .configureHelp({ showGlobalOptions: true })
     .showHelpAfterError('  fix: Run the command with --help to see what it takes.')
@@ -57,12 +68,14 @@ export function createProgram(invocation: Invocation, args: readonly string[] = 
 export async function main(argv: readonly string[]): Promise<void> {
   const cut = argv.includes('--') ? argv.indexOf('--') : argv.length;
   const invocation = new Invocation(argv.slice(cut + 1));
+  const args = argv.slice(0, cut).map(modernised);
   try {
-    const args = argv.slice(0, cut).map(modernised);
+    args.forEach(refuseHabit);
     await createProgram(invocation, args).parseAsync(args, { from: 'user' });
     invocation.showProblems();
   } catch (error) {
     process.exitCode = await exitCodeFor(error, invocation);
+    if (process.exitCode !== 0 && args.includes('plan')) (await import('./refused-plan.js')).noteRefusedPlan(args);
   }
   // Left to end by itself, Node drops its signal handlers first, and a second Ctrl-C would change the exit code.
   if (invocation.interrupted) process.exit(130);

@@ -46,10 +46,9 @@ const GROUPS = {
   dryRun: (command) => command.option('--dry-run', 'print the order and the commands, and run nothing'),
   script: (command) => command.option('-k, --skip-remote', 'do not run the setup script'),
   accept: (command) => command.option('-y, --accept', 'answer yes'),
-  destroying: (command) =>
-    command
-      .option('--confirm <environment>', 'name a protected environment, to destroy in it')
-      .option('--force', 'destroy a leaf although a deployed one depends on it'),
+  confirm: (command) =>
+    command.option('--confirm <environment>', 'name the environment, where it is protected or deletes are guarded'),
+  force: (command) => command.option('--force', 'destroy a leaf although a deployed one depends on it'),
   detailedExit: (command) => command.option('--detailed-exitcode', 'exit 2 if there are changes'),
   secrets: (command) => command.option('--show-sensitive', 'show sensitive values instead of masking them'),
   noCode: (command) => command.option('--no-code', 'skip .eta and .ts templates, which run code'),

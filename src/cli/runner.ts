@@ -5,9 +5,8 @@ import type { Environment } from '../project/environment-names.js';
 import { Progress } from '../report/progress.js';
 import { renderRunMarkdown } from '../report/run-markdown.js';
 import { question, renderApproval, renderDryRun, renderRun, runData } from '../report/run.js';
-import type { Approval } from '../run/leaf/approval.js';
-import type { RunResult } from '../run/leaf/events.js';
-import type { Request } from '../run/leaf/request.js';
+import type { RunEvent, RunResult } from '../run/leaf/events.js';
+import type { Approval, Request } from '../run/leaf/request.js';
 import { removeLastRun, writeLastRun } from '../workdir/last-run.js';
 import type { Invocation } from './invocation.js';
 import { ask, isPromptInterrupt } from './prompt.js';
@@ -28,6 +27,8 @@ export interface RunOptions extends SelectionOptions {
   readonly destroy?: boolean;
   readonly upgrade?: boolean;
   readonly replan?: boolean;
+  readonly cached?: boolean;
+  readonly remoteStateAfterApply?: boolean;
 }
 
 const REDRAW_MS = 200;
@@ -76,16 +77,22 @@ export class Runner {
       graph: selection.graph(),
       leaves: selection.leaves,
       vars: parseVars(options.var ?? []),
-      jobs: options.jobs,
+      wording: selection.wording,
+      concurrency: options.jobs,
       keepGoing: options.keepGoing,
       skipScript: options.skipRemote,
       force: options.force,
       colour: (keepsStdout ? invocation.errStyle : invocation.outStyle).isColorSupported,
       consent: { accept: options.accept, confirm: options.confirm, ask: (approval) => this.ask(approval) },
       interrupt: invocation.interrupt,
-      listener: progress.listener,
+      listener: (event) => this.wasShown(event) || progress.listener(event),
     };
     invocation.showProblems();
+  }
+
+  /** Prep checks its leaves before it starts any process, and the run that starts them checks them again. */
+  private wasShown(event: RunEvent): boolean {
+    return event.kind === 'problem' && this.invocation.problems.has(event.diagnostic);
   }
 
   private async ask(approval: Approval): Promise<string> {
@@ -116,7 +123,10 @@ export class Runner {
     const planning = command === 'plan' || command === 'drift';
     const failed = leaves.some(({ status }) => status !== 'ok' && !(planning && status === 'deferred'));
     const changes = leaves.some(({ status, plan }) => status === 'deferred' || plan?.hasChanges);
-    process.exitCode = failed ? 1 : changes && (this.options.detailedExitcode || command === 'drift') ? 2 : 0;
+    const isAsked = this.options.detailedExitcode || command === 'drift';
+    const saysChanges = (changes && isAsked) || leaves.some(({ exitCode }) => exitCode === 2);
+    if (failed) process.exitCode = 1;
+    else process.exitCode = saysChanges ? 2 : 0;
   }
 
   finish(result: RunResult): void {
@@ -136,7 +146,9 @@ export class Runner {
 
   async dryRun(): Promise<void> {
     const { command, environment } = this.request;
-    const leaves = await (await import('../run/preview/dry-run.js')).dryRun(this.request, this.options);
+    const leaves = await (
+      await import('../run/preview/dry-run.js')
+    ).dryRun(this.request, { ...this.options, scriptAfter: this.options.remoteStateAfterApply });
     this.invocation.result({ command, environment: environment.name, dryRun: true, leaves }, () =>
       renderDryRun(leaves),
     );

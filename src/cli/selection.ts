@@ -1,5 +1,6 @@
 import type { Environment } from '../project/environment-names.js';
 import { isGlob } from '../project/paths.js';
+import type { Wording } from '../run/leaf/request.js';
 import { fixedPart, select, type Criteria, type Selection } from '../run/order/selection.js';
 import type { Invocation } from './invocation.js';
 
@@ -11,10 +12,12 @@ export interface SelectionOptions {
   readonly withDependencies?: boolean;
   readonly withDependents?: boolean;
   readonly shard?: Criteria['shard'];
+  readonly anyFolder?: boolean;
 }
 
 export interface Selected<E> extends Selection {
   readonly environment: E;
+  readonly wording: Wording;
   /** With `--changed`: the leaves that are no longer there. */
   readonly removed: readonly string[];
 }
@@ -30,6 +33,23 @@ export function scopeOf(
   const paths = named.length > 0 ? named.map((path) => invocation.pathOf(path)) : [invocation.here];
   const ref = typeof changed === 'string' && !isPath ? changed.replace(/^=/, '') || undefined : undefined;
   return { paths, near: paths.map((path) => fixedPart(invocation.project, path)), ref };
+}
+
+/** The selection as words again, for advice that keeps it. */
+export function wordingOf(invocation: Invocation, typed: readonly string[], options: SelectionOptions): Wording {
+  const { exclude = [], tag = [], changed, withDependencies, withDependents } = options;
+  const { ref } = scopeOf(invocation, typed, options);
+  const isPath = typeof changed === 'string' && ref === undefined && changed !== '=';
+  const selection = [
+    ...(isPath ? [changed] : []),
+    ...typed,
+    ...exclude.flatMap((path) => ['--exclude', path]),
+    ...tag.flatMap((name) => ['--tag', name]),
+    ...(changed === undefined ? [] : [`--changed${ref ? `=${ref}` : ''}`]),
+    ...(withDependencies ? ['--with-dependencies'] : []),
+    ...(withDependents ? ['--with-dependents'] : []),
+  ];
+  return { selection, place: invocation.placeWords, environmentFrom: invocation.environmentFrom };
 }
 
 export async function selectIn<E extends Environment | undefined>(
@@ -61,7 +81,7 @@ export async function selectIn<E extends Environment | undefined>(
       fix: 'If it was renamed, run "colonize adopt" in its new folder. If it is to go, destroy it from a commit that still has it.',
     });
   }
-  return { ...selection, environment, removed };
+  return { ...selection, environment, removed, wording: wordingOf(invocation, typed, options) };
 }
 
 /** The selection of a command that needs an environment. */

@@ -33,6 +33,12 @@ export function fail(problem: Problem): never {
   throw mistake(problem);
 }
 
+export function failWithAll(problems: readonly Problem[]): void {
+  if (problems.length > 0) throw new ColonizeError(problems.map((problem) => ({ severity: 'error', ...problem })));
+}
+
+const identityOf = ({ at, path, message }: Diagnostic): string => `${at?.source.path ?? path}:${at?.offset}:${message}`;
+
 /** Collects problems, each once, so that all are reported in one go. */
 export class Diagnostics {
   private readonly found = new Map<string, Diagnostic>();
@@ -43,11 +49,14 @@ export class Diagnostics {
   add(given: Diagnostic): boolean {
     const diagnostic = given.at?.source.origins ? { ...given, at: original(given.at) } : given;
     if (diagnostic.severity === 'error') this.errorCount++;
-    const { at, path, message } = diagnostic;
-    const key = `${at?.source.path ?? path}:${at?.offset}:${message}`;
+    const key = identityOf(diagnostic);
     if (this.found.has(key)) return false;
     this.found.set(key, diagnostic);
     return true;
+  }
+
+  has(diagnostic: Diagnostic): boolean {
+    return this.found.has(identityOf(diagnostic));
   }
 
   error(problem: Problem): void {
@@ -80,6 +89,10 @@ export class Diagnostics {
       this.absorb(error);
       return undefined;
     }
+  }
+
+  get size(): number {
+    return this.found.size;
   }
 
   get all(): Diagnostic[] {

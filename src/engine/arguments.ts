@@ -1,87 +1,106 @@
+// What the engine's own arguments mean. The lists follow the flag sets in the source of Terraform and OpenTofu.
 import { fail } from '../diagnostics/diagnostic.js';
 
-export interface PlanArguments {
-  readonly out: string;
-  readonly valuesFiles: readonly string[];
-  readonly destroy: boolean;
-  readonly extra: readonly string[];
+/** Flags that plan and apply both take, and that do not change what a plan holds. */
+const FOR_PLAN_AND_APPLY = [
+  'lock',
+  'lock-timeout',
+  'parallelism',
+  'policies',
+  'no-color',
+  'compact-warnings',
+  'consolidate-warnings',
+  'consolidate-errors',
+  'concise',
+  'deprecation',
+];
+
+export const VALUE_FLAGS = ['var', 'var-file'];
+
+/** The engine checks the values against the plan itself, and needs them again for ephemeral variables. */
+const FOR_SAVED_PLAN = [
+  ...FOR_PLAN_AND_APPLY,
+  ...VALUE_FLAGS,
+  ...['auto-approve', 'input', 'json', 'json-into', 'show-sensitive', 'suppress-forget-errors'],
+  ...['state', 'state-out', 'backup', 'help', 'h'],
+];
+
+/** Flags that ask for something to be done once. Given again, it is done again. */
+export const ONE_OFF_FLAGS = ['replace', 'invoke'];
+
+/** Flags that choose which changes a plan holds. */
+export const SELECTING_FLAGS = [...ONE_OFF_FLAGS, 'target', 'target-file', 'exclude', 'exclude-file', 'refresh-only'];
+
+/** Flags whose value may be the next word. */
+const TAKES_VALUE = [
+  ...VALUE_FLAGS,
+  ...SELECTING_FLAGS.filter((name) => name !== 'refresh-only'),
+  ...['lock-timeout', 'parallelism', 'policies', 'deprecation', 'json-into', 'state', 'state-out', 'backup', 'out'],
+];
+
+const EVALUATING_COMMANDS = ['plan', 'apply', 'destroy', 'refresh', 'import', 'console', 'test', 'query'];
+const READING_COMMANDS = ['plan', 'validate', 'output', 'show', 'graph', 'providers', 'version', 'fmt', 'init', 'get'];
+
+export const flagName = (arg: string): string | undefined => /^--?([a-z-]+)/.exec(arg)?.[1];
+export const isDestroyFlag = (arg: string): boolean => /^--?destroy(=(true|t|1))?$/i.test(arg);
+
+/** The flags that are wanted, each with the value that follows it. */
+export function withFlags(args: readonly string[], wanted: (name: string) => boolean): string[] {
+  let keep = false;
+  return args.filter((arg) => {
+    if (arg.startsWith('-')) keep = wanted(flagName(arg) ?? '');
+    return keep;
+  });
 }
 
-const colourless = (colour: boolean): string[] => (colour ? [] : ['-no-color']);
-
-export function initArguments(colour: boolean, extra: readonly string[]): string[] {
-  return ['init', '-input=false', ...colourless(colour), ...extra];
+export function hasFlag(args: readonly string[], names: readonly string[]): boolean {
+  return args.some((arg) => names.includes(flagName(arg) ?? ''));
 }
 
-/** The values files are named although they load by themselves: that way they also beat a leaf's own `*.auto.tfvars`. */
-export function planArguments(colour: boolean, { out, valuesFiles, destroy, extra }: PlanArguments): string[] {
-  return [
-    'plan',
-    '-input=false',
-    ...colourless(colour),
-    ...valuesFiles.map((file) => `-var-file=${file}`),
-    `-out=${out}`,
-    ...(destroy ? ['-destroy'] : []),
-    ...extra,
-  ];
+/** The words that are neither a flag nor a flag's value: the subcommand, and what it acts on. */
+export function operandsOf(args: readonly string[]): string[] {
+  const awaitsValue = (arg = ''): boolean => !arg.includes('=') && TAKES_VALUE.includes(flagName(arg) ?? '');
+  return args.filter((arg, index) => !arg.startsWith('-') && !awaitsValue(args[index - 1]));
 }
-
-export function applyArguments(colour: boolean, plan: string, extra: readonly string[]): string[] {
-  return ['apply', '-input=false', ...colourless(colour), ...extra, plan];
-}
-
-export function plainArguments(colour: boolean, command: readonly string[], extra: readonly string[]): string[] {
-  return [...command, ...colourless(colour), ...extra];
-}
-
-const flagName = (arg: string): string | undefined => /^--?([a-z-]+)/.exec(arg)?.[1];
-const isDestroyFlag = (arg: string): boolean => /^--?destroy(=(true|t|1))?$/i.test(arg);
 
 /** Splits off `-destroy`, which decides the order of the leaves, and refuses what would take a plan out of colonize's hands. */
 export function readPlanExtras(extra: readonly string[]): { destroy: boolean; extra: string[] } {
-  for (const arg of extra) {
-    if (flagName(arg) === 'out')
-      fail({
-        message: 'Colonize saves each plan itself, so -out cannot be passed on.',
-        fix: 'Find the latest plan at terraform.tfplan in each leaf.',
-      });
-    if (flagName(arg) === 'detailed-exitcode')
-      fail({ message: '-detailed-exitcode cannot be passed on.', fix: 'Put --detailed-exitcode before the --.' });
-  }
+  if (hasFlag(extra, ['out']))
+    fail({
+      message: 'Colonize saves each plan itself, so -out cannot be passed on.',
+      fix: 'Find the latest plan at terraform.tfplan in each leaf.',
+    });
+  if (hasFlag(extra, ['detailed-exitcode']))
+    fail({ message: '-detailed-exitcode cannot be passed on.', fix: 'Put --detailed-exitcode before the --.' });
   return { destroy: extra.some(isDestroyFlag), extra: extra.filter((arg) => !isDestroyFlag(arg)) };
-}
-
-const ALSO_FOR_APPLY = ['lock', 'lock-timeout', 'parallelism', 'no-color', 'compact-warnings'];
-
-function withFlags(extra: readonly string[], wanted: (name: string) => boolean): string[] {
-  let keep = false;
-  return extra.filter((arg) => (keep = arg.startsWith('-') ? wanted(flagName(arg) ?? '') : keep));
 }
 
 /** Of the arguments for a command that plans and then applies, those that the apply of a saved plan takes too. */
 export function forApply(extra: readonly string[]): string[] {
-  return withFlags(extra, (name) => ALSO_FOR_APPLY.includes(name));
+  return withFlags(extra, (name) => FOR_PLAN_AND_APPLY.includes(name));
 }
 
 export function withoutApplyOptions(extra: readonly string[]): string[] {
-  return withFlags(extra, (name) => !ALSO_FOR_APPLY.includes(name));
+  return withFlags(extra, (name) => !FOR_PLAN_AND_APPLY.includes(name));
 }
 
-/** With a saved plan, the engine would ignore these and apply all of it. */
-export function refusePlanOptions(extra: readonly string[]): void {
-  const [arg] = withFlags(extra, (name) => ['target', 'exclude', 'replace', 'destroy', 'refresh-only'].includes(name));
-  if (arg)
-    fail({
-      message: `-${flagName(arg)} shapes a plan, and cannot change one that is saved.`,
-      fix: 'Give it to "colonize plan", or add --replan.',
-    });
+/**
+ * With a saved plan, the engine ignores a flag that shapes a plan, and applies all of it. Each new engine
+ * version brings more of those, so what is listed is the flags that are safe.
+ */
+export function refusePlanOptions(extra: readonly string[], fix: string): void {
+  const [arg] = withFlags(extra, (name) => !FOR_SAVED_PLAN.includes(name));
+  if (arg) fail({ message: `${arg.split('=')[0]} shapes a plan, and cannot change one that is saved.`, fix });
 }
 
-/** Whether a free-form engine command evaluates the configuration. */
+export function appliesSavedPlan(args: readonly string[]): boolean {
+  const [command, plan] = operandsOf(args);
+  return command === 'apply' && plan !== undefined;
+}
+
+/** Whether an engine command evaluates the configuration. */
 export function needsValues(args: readonly string[]): boolean {
-  return ['plan', 'apply', 'destroy', 'refresh', 'import', 'console', 'test'].includes(
-    args.find((arg) => !arg.startsWith('-')) ?? '',
-  );
+  return EVALUATING_COMMANDS.includes(operandsOf(args)[0] ?? '');
 }
 
 /** The files named with `-var-file`. */
@@ -91,24 +110,12 @@ export function varFilesIn(extra: readonly string[]): string[] {
   );
 }
 
-/** What a free-form engine command does. */
-export function natureOf(args: readonly string[]): 'destroys' | 'reads' | 'other' {
-  const [command = '', second = ''] = args.filter((arg) => !arg.startsWith('-'));
+/** What a free-form engine command does. `may delete` takes resources away, or out of the state, or might. */
+export function natureOf(args: readonly string[]): 'destroys' | 'may delete' | 'reads' | 'other' {
+  const [command = '', second = ''] = operandsOf(args);
   if (command === 'destroy' || (command === 'apply' && args.some(isDestroyFlag))) return 'destroys';
-  const reads = ['plan', 'validate', 'output', 'show', 'graph', 'providers', 'version', 'fmt', 'init', 'get'].includes(
-    command,
-  );
-  return reads || (command === 'state' && ['list', 'show', 'pull'].includes(second)) ? 'reads' : 'other';
-}
-
-/** The engine adds these to its own arguments, where colonize would take a destroy for an ordinary plan. */
-export function refuseHiddenDestroy(env: NodeJS.ProcessEnv): void {
-  const name = ['TF_CLI_ARGS', 'TF_CLI_ARGS_plan', 'TF_CLI_ARGS_apply'].find((each) =>
-    env[each]?.split(/[\s'"]+/).some(isDestroyFlag),
-  );
-  if (name)
-    fail({
-      message: `${name} holds -destroy, which would skip the order and the questions of a destroy.`,
-      fix: 'Unset it, and use "colonize destroy" or "colonize plan --destroy".',
-    });
+  if (command === 'apply' && !args.some((arg) => /^--?refresh-only$/.test(arg))) return 'may delete';
+  if (command === 'state' && ['rm', 'remove'].includes(second)) return 'may delete';
+  const readsState = command === 'state' && ['list', 'show', 'pull'].includes(second);
+  return readsState || READING_COMMANDS.includes(command) ? 'reads' : 'other';
 }

@@ -42,13 +42,14 @@ export async function identify(
   at: Position | undefined,
 ): Promise<Engine> {
   // Without this setting, asking for the version waits for the network.
-  const env = { ...process.env, CHECKPOINT_DISABLE: '1', TF_CLI_ARGS: '' };
+  const env = { ...process.env, CHECKPOINT_DISABLE: '1', TF_CLI_ARGS: '', TF_CLI_ARGS_version: '' };
   const { stdout, stderr } = await runProcess(
     { file: program.path, args: ['version', '-json'], cwd, env },
     { kind: 'capture' },
   );
   const version =
-    /(?:_version":\s*"|\bv)(\d+\.\d+\.\d+(?:-[\w.]+)?)/.exec(stdout)?.[1] ??
+    /_version":\s*"(\d+\.\d+\.\d+(?:-[\w.]+)?)/.exec(stdout)?.[1] ??
+    /\bv(\d+\.\d+\.\d+(?:-[\w.]+)?)/.exec(stdout)?.[1] ??
     fail({
       message: `${program.name} did not tell its version. ${stderr.trim()}`.trim(),
       fix: `Check that "${program.name} version" works.`,

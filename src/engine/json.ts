@@ -42,12 +42,10 @@ interface PlanDocument {
   readonly prior_state?: { readonly values?: { readonly root_module?: StateModule } };
   readonly resource_changes?: readonly ResourceChange[];
   readonly resource_drift?: readonly ResourceChange[];
+  readonly action_invocations?: readonly { readonly address: string }[];
+  /** The engine's own word on whether applying would do anything. Older versions lack it. */
+  readonly applyable?: boolean;
   readonly output_changes?: Record<string, { readonly actions: readonly string[] }>;
-}
-
-/** The engine may print warnings about its own configuration before the document. */
-export function documentIn(stdout: string): string {
-  return stdout.slice(Math.max(0, stdout.search(/^\{/m)));
 }
 
 const exactly = (json: string): Value => parseJson(textSource("the engine's output", json));
@@ -60,7 +58,8 @@ function constraintOf(type: Value | undefined): string | undefined {
   if (kind?.kind !== 'string' || !inner) return undefined;
   if (kind.value !== 'object' && kind.value !== 'tuple')
     return constraintOf(inner) && `${kind.value}(${constraintOf(inner)})`;
-  const [parts, names] = [partsOf(inner).map(constraintOf), entriesOf(inner).map(([name]) => name)];
+  const parts = partsOf(inner).map(constraintOf);
+  const names = entriesOf(inner).map(([name]) => name);
   if (parts.includes(undefined) || !names.every((name) => isIdentifier(name) && name !== 'for')) return undefined;
   return kind.value === 'tuple'
     ? `tuple([${parts.join(', ')}])`
@@ -102,7 +101,8 @@ function actionOf({
   if (mode === 'data') return undefined;
   if (actions.length > 1) return 'replace';
   const action = (['create', 'update', 'delete', 'forget'] as const).find((name) => name === actions[0]);
-  return action ?? (importing ? 'import' : previous_address ? 'move' : undefined);
+  if (action || importing) return action ?? 'import';
+  return previous_address ? 'move' : undefined;
 }
 
 function actionsOf(changes: readonly ResourceChange[] = []): ResourceAction[] {
@@ -120,6 +120,9 @@ export class PlanJson {
   readonly changes: Counts;
   readonly changedOutputs: string[];
   private readonly resources: readonly ResourceChange[];
+  /** The actions, in Terraform's sense of that word, that applying would run. */
+  private readonly invoked: readonly string[];
+  private readonly applyable: boolean;
   private readonly hasPriorResources: boolean;
   private exact: Value | undefined;
 
@@ -127,7 +130,12 @@ export class PlanJson {
     const document = JSON.parse(text) as PlanDocument;
     this.resources = document.resource_changes ?? [];
     this.hasPriorResources = managesAny(document.prior_state?.values?.root_module);
-    this.actions = actionsOf(this.resources);
+    this.invoked = (document.action_invocations ?? []).map(({ address }) => address);
+    this.applyable = document.applyable ?? false;
+    this.actions = [
+      ...actionsOf(this.resources),
+      ...this.invoked.map((address) => ({ address, action: 'invoke' as const })),
+    ];
     this.drift = actionsOf(document.resource_drift).filter(({ action }) => action !== 'move');
     const count = (...kinds: string[]): number => this.actions.filter(({ action }) => kinds.includes(action)).length;
     this.changes = { add: count('create', 'replace'), change: count('update'), destroy: count('delete', 'replace') };
@@ -147,7 +155,7 @@ export class PlanJson {
   }
 
   get hasChanges(): boolean {
-    return this.actions.length > 0 || this.changedOutputs.length > 0;
+    return this.applyable || this.actions.length > 0 || this.changedOutputs.length > 0;
   }
 
   /** `JSON.parse` rounds large numbers, so values are read again, and only when they are wanted. */
@@ -183,17 +191,21 @@ export class PlanJson {
       const place = places.get(key(resource)) ?? places.get(`${resource.address} `);
       if (action === undefined || place === undefined) return action !== undefined;
       const allowed = actionOf(approved.resources[place]!);
-      const finishes =
-        (allowed === 'replace' && (action === 'create' || (action === 'delete' && resource.deposed !== undefined))) ||
-        (allowed === 'create' && resource.action_reason === 'replace_because_tainted');
-      if (action !== allowed && !finishes) return true;
-      const [wanted, unknown] = ['after', 'after_unknown'].map((name) =>
-        approved.part('resource_changes', place, 'change', name),
-      );
+      if (action !== allowed && !finishes(allowed, resource)) return true;
+      const wanted = approved.part('resource_changes', place, 'change', 'after');
+      const unknown = approved.part('resource_changes', place, 'change', 'after_unknown');
       return action !== 'delete' && !agrees(wanted, unknown, this.part('resource_changes', index, 'change', 'after'));
     };
-    return this.resources.filter(exceeds).map(({ address }) => address);
+    const invoked = this.invoked.filter((address) => !approved.invoked.includes(address));
+    return [...this.resources.filter(exceeds).map(({ address }) => address), ...invoked];
   }
+}
+
+/** Whether a change is what is left of an approved one that was carried out in part. */
+function finishes(allowed: ResourceAction['action'] | undefined, resource: ResourceChange): boolean {
+  if (allowed === 'create') return resource.action_reason === 'replace_because_tainted';
+  const action = actionOf(resource);
+  return allowed === 'replace' && (action === 'create' || (action === 'delete' && resource.deposed !== undefined));
 }
 
 /** Whether a planned value is the approved one, wherever that was known. */

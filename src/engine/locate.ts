@@ -52,3 +52,5 @@ export function locateEngine(configured: string | undefined, root: string, env: 
     fail({ message: `The engine "${chosen}" was not found.`, fix: `Install it, or correct ${setting}.` })
   );
 }
+
+export const isOpenTofu = (name: string): boolean => /tofu[^/\\]*$/i.test(name);

@@ -46,6 +46,18 @@ function signal(pid: number, name: NodeJS.Signals): void {
   }
 }
 
+function failToStart(file: string, code: string | undefined, cause = 'unknown cause'): never {
+  if (code === 'E2BIG')
+    fail({
+      message: `Cannot start ${file}: its environment is too large.`,
+      fix: 'A variable, such as a sensitive input, can hold 128 KiB at most. Pass a larger value by reference.',
+    });
+  return fail({
+    message: `Cannot start ${file}: ${code === 'ENOENT' ? 'it was not found' : cause}.`,
+    fix: 'Check that it is installed, executable and on the PATH.',
+  });
+}
+
 /** Runs a program to its end. It is never killed: a second signal can make the engine lose state. */
 export async function runProcess(
   { file, args, cwd, env }: Command,
@@ -92,21 +104,7 @@ export async function runProcess(
     for (const spool of spools) spool.close();
   }
   const result = await child;
-  if (pid === undefined) {
-    const cause =
-      result.code === 'ENOENT'
-        ? 'it was not found'
-        : result.code === 'E2BIG'
-          ? 'its environment is too large'
-          : (result.originalMessage ?? 'unknown cause');
-    fail({
-      message: `Cannot start ${file}: ${cause}.`,
-      fix:
-        result.code === 'E2BIG'
-          ? 'A variable, such as a sensitive input, can hold 128 KiB at most. Pass a larger value by reference.'
-          : 'Check that it is installed, executable and on the PATH.',
-    });
-  }
+  if (pid === undefined) failToStart(file, result.code, result.originalMessage);
   return {
     code: result.exitCode,
     signal: result.signal,

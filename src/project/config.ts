@@ -40,6 +40,7 @@ const engine = v.object({
 
 export const WARNINGS = [
   'unreached-folder',
+  'leftover-files',
   'unused-value',
   'unread-file',
   'suspicious-suffix',

@@ -1,4 +1,4 @@
-import { fail, Diagnostics } from '../diagnostics/diagnostic.js';
+import { Diagnostics, fail } from '../diagnostics/diagnostic.js';
 import { closest, didYouMean, inWords } from '../diagnostics/suggest.js';
 import { valueAt } from '../hcl/value.js';
 import {
@@ -14,7 +14,6 @@ import { failOnCase } from './folder.js';
 import { orderFilesOf } from './order-file.js';
 import { baseName, childPath, levelsOf, ROOT } from './paths.js';
 import type { Project } from './project.js';
-import { settingsFilesAt } from './settings.js';
 import { nodesOf, walkTree } from './tree.js';
 
 /** Every level of the whole tree, and of the trees at `near`, which no order file need list. */
@@ -116,26 +115,6 @@ export function resolveEnvironment(project: Project, name: string, near: readonl
     if (fix) fail({ at, message: `Unknown environment "${current}".`, fix });
   });
   return environmentNamed(config, name);
-}
-
-/** A slip in a hook's `environments` would silently switch off a policy check. */
-export function checkHookEnvironments(project: Project, leaf: string, environment: Environment): void {
-  const problems = new Diagnostics();
-  for (const { data, at } of levelsOf(leaf).flatMap((level) => settingsFilesAt(project, level, environment))) {
-    data.hooks.forEach(({ environments = [] }, hook) =>
-      environments.forEach((name, index) => {
-        const fix =
-          name.includes('*') || environment.chain.includes(name) ? undefined : whyUnknown(project, name, [leaf]);
-        if (fix)
-          problems.error({
-            at: at('hooks', hook, 'environments', index),
-            message: `Unknown environment "${name}".`,
-            fix,
-          });
-      }),
-    );
-  }
-  problems.throwIfErrors();
 }
 
 /** Those of the names that the root has a file for, or that the config declares. */

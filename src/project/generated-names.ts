@@ -45,6 +45,11 @@ export function isLegacyName(config: Config, name: string): boolean {
   return name.startsWith('_') && GENERATED_KEYS.some((key) => config[key] === name);
 }
 
+/** Whether prep writes files of this name. */
+export function hasGeneratedName(config: Config, name: string): boolean {
+  return name.startsWith('_combined') || name === LAST_BACKEND_FILE || configuredNames(config).includes(name);
+}
+
 export function isOverrideFile(name: string): boolean {
   return /(^|_)override\.tf(\.json)?$/.test(name);
 }

@@ -1,8 +1,9 @@
-import { fail, Diagnostics } from '../diagnostics/diagnostic.js';
+import { Diagnostics, fail } from '../diagnostics/diagnostic.js';
 import { placeOf, type Position } from '../diagnostics/source.js';
 import type { Environment } from './environment-names.js';
-import { orderFileFor, parseOrderFile, requireFolder } from './order-file.js';
-import { describeFolder, isWithin, levelsOf, ROOT } from './paths.js';
+import { listedLeaves } from './folders.js';
+import { orderFileFor, orderFilesOf, parseOrderFile, requireFolder } from './order-file.js';
+import { describeFolder, isWithin, levelsOf, parentPath, ROOT } from './paths.js';
 import type { Project } from './project.js';
 import { isBranch, nodesOf, refuseEnvFolder, walkTree, type TreeNode } from './tree.js';
 
@@ -21,6 +22,13 @@ function reachOf(project: Project, top: string, environment: Environment | undef
   return project.memo(reachOf, `${environment?.name ?? ''}:${top}`, () =>
     nodesOf(walkTree(project, top, environment, new Diagnostics())),
   );
+}
+
+/** Whether some order file lists this folder, in any environment. */
+export function isListed(project: Project, path: string): boolean {
+  const parent = parentPath(path);
+  const names = (file: string): boolean => project.parsed(file, parseOrderFile).some((entry) => entry.path === path);
+  return orderFilesOf(project, parent).some(names) || listedLeaves(project).has(project.realPath(path));
 }
 
 /** The outermost branch that leads to `path` in some environment, or else `path` itself. */

@@ -9,6 +9,8 @@ const STEPS = ['prep', 'plan', 'apply', 'destroy', 'test'] as const;
 export const PHASES = ['before', 'after', 'failed'] as const;
 export type Step = (typeof STEPS)[number];
 export type Phase = (typeof PHASES)[number];
+/** Such as `before plan`. */
+export type Moment = `${Phase} ${Step}`;
 
 const step = v.picklist(STEPS);
 const steps = v.optional(v.union([step, v.array(step)], `a list of steps (${STEPS.join(', ')})`));
@@ -47,6 +49,9 @@ export const settingsSchema = v.object({
   hooks: v.nullish(described('Commands to run around steps.', v.array(hook)), []),
   retries: v.optional(described('When to try init, plan and apply again.', retries)),
   shared_state: v.optional(described('Allow the same state location as another leaf or environment.', v.boolean())),
+  guard_deletes: v.optional(
+    described("Deleting or replacing anything takes the environment's name, not just yes.", v.boolean()),
+  ),
   depends_on: texts('Leaves and branches that run first: relative paths, or from the root with /.'),
   parallel: v.optional(described('On a branch: drop the order among its own entries.', v.boolean())),
   flatten: v.optional(described("Combine the Terraform in a leaf's sub-folders with its own.", v.boolean())),

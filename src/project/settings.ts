@@ -6,11 +6,10 @@ import { settingsNaming } from './file-kinds.js';
 import { layersOf } from './layers.js';
 import { isWithin, parentPath, resolvePath, ROOT } from './paths.js';
 import type { Project } from './project.js';
-import { parseSettings, PHASES, type Phase, type SettingsFile, type Step } from './settings-file.js';
+import { parseSettings, PHASES, type Moment, type Phase, type SettingsFile, type Step } from './settings-file.js';
 
 export interface Hook {
-  /** Such as `before plan`. */
-  readonly when: readonly `${Phase} ${Step}`[];
+  readonly when: readonly Moment[];
   readonly run: string;
   readonly at: Position;
 }
@@ -30,6 +29,9 @@ export interface Input extends Dependency {
 /** How to run a leaf: every settings file from the root down, taken together. */
 export interface Settings {
   readonly hooks: readonly Hook[];
+  /** Every name that a hook is limited to, also of hooks that do not apply here. */
+  readonly hookEnvironments: readonly { readonly name: string; readonly at: Position }[];
+  readonly guardDeletes: boolean;
   readonly retries: SettingsFile['data']['retries'];
   readonly sharedState: boolean;
   readonly flatten: boolean;
@@ -42,6 +44,8 @@ export interface Settings {
 
 const EMPTY: Settings = {
   hooks: [],
+  hookEnvironments: [],
+  guardDeletes: false,
   retries: undefined,
   sharedState: false,
   flatten: false,
@@ -52,7 +56,7 @@ const EMPTY: Settings = {
 };
 
 /** The settings files of one level, weakest first. */
-export function settingsFilesAt(project: Project, level: string, environment: Environment): SettingsFile[] {
+function settingsFilesAt(project: Project, level: string, environment: Environment): SettingsFile[] {
   const folder = project.envFolder(level);
   return layersOf(folder ? [folder] : [], environment, settingsNaming).map(({ paths: [path, second] }) => {
     if (second) fail({ path: second, message: `Both ${path} and ${second} exist.`, fix: 'Keep one of them.' });
@@ -81,6 +85,13 @@ function withFile(
   }));
   return {
     hooks: [...settings.hooks, ...hooks],
+    hookEnvironments: [
+      ...settings.hookEnvironments,
+      ...data.hooks.flatMap(({ environments = [] }, hook) =>
+        environments.map((name, index) => ({ name, at: at('hooks', hook, 'environments', index) })),
+      ),
+    ],
+    guardDeletes: data.guard_deletes ?? settings.guardDeletes,
     retries: data.retries ?? settings.retries,
     sharedState: data.shared_state ?? settings.sharedState,
     flatten: data.flatten ?? settings.flatten,

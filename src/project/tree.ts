@@ -4,7 +4,7 @@ import { placeOf, type Position } from '../diagnostics/source.js';
 import { inWords } from '../diagnostics/suggest.js';
 import { baseEnvironment, type Environment } from './environment-names.js';
 import { isTerraformFile, templateOf } from './file-kinds.js';
-import { configuredNames, BACKEND_FILE } from './generated-names.js';
+import { configuredNames, hasGeneratedName } from './generated-names.js';
 import {
   MAX_TREE_DEPTH,
   orderFileFor,
@@ -129,10 +129,9 @@ export function refuseEnvFolder(project: Project, path: string, at?: Position): 
 }
 
 export function holdsTerraform(project: Project, path: string): boolean {
-  const generated = [...configuredNames(project.config), BACKEND_FILE];
   return project
     .folder(path)
-    .fileNames.some((name) => (isTerraformFile(name) || templateOf(name)) && !generated.includes(name));
+    .fileNames.some((name) => (isTerraformFile(name) || templateOf(name)) && !hasGeneratedName(project.config, name));
 }
 
 /** Sub-folders that could be part of the tree. */

@@ -2,9 +2,9 @@ import { shellWord } from '../compose/shell/quote.js';
 import { counted } from '../diagnostics/suggest.js';
 import { oneLine } from '../diagnostics/text.js';
 import { unexplained } from '../engine/json.js';
-import type { Approval } from '../run/leaf/approval.js';
 import type { Outcome, RunResult } from '../run/leaf/events.js';
-import type { DryLeaf } from '../run/preview/dry-run.js';
+import type { Approval } from '../run/leaf/request.js';
+import type { DryLeaf } from '../run/preview/leaf-script.js';
 import { NO_CHANGES, type Counts, type ResourceAction } from '../workdir/counts.js';
 import type { Style } from './style.js';
 import { columns, duration } from './table.js';
@@ -17,6 +17,7 @@ const SIGNS: Record<ResourceAction['action'], string> = {
   forget: '.',
   import: '<',
   move: '>',
+  invoke: '!',
 };
 
 export function countsText({ add, change, destroy }: Counts): string {
@@ -100,14 +101,14 @@ export function renderApproval({ verb, environment, leaves }: Approval, style: S
   return `\n${verb} in ${style.bold(environment)}:\n${renderActions(leaves, style)}\n`;
 }
 
-export function question({ verb, environment, leaves, expected }: Approval): string {
+export function question({ verb, environment, leaves, caution, expected }: Approval): string {
   const what = leaves.length === 1 ? oneLine(leaves[0]!.path) : counted(leaves.length, 'leaf', 'leaves');
-  return `${verb} ${what} in ${environment}? ${expected === environment ? 'It is protected. ' : ''}Type ${shellWord(expected)} to go ahead:`;
+  return `${verb} ${what} in ${environment}? ${caution ? `${oneLine(caution)} ` : ''}Type ${shellWord(expected)} to go ahead:`;
 }
 
 export function renderDryRun(leaves: readonly DryLeaf[]): string {
   const block = ({ path, commands, notes }: DryLeaf, index: number): string =>
     [`${index + 1} of ${leaves.length}: ${path}`, ...notes].map((note) => `# ${oneLine(note)}\n`).join('') +
-    `${commands.join(' &&\n')}\n`;
+    (commands.length > 0 ? `${commands.join(' &&\n')}\n` : '');
   return leaves.map(block).join('\n');
 }

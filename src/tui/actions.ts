@@ -1,8 +1,9 @@
 import { apply } from '../run/commands/apply.js';
 import { destroy } from '../run/commands/destroy.js';
-import { removeFromState } from '../run/commands/leaf-status.js';
-import { passthrough, validate } from '../run/commands/tf.js';
 import { plan } from '../run/commands/plan.js';
+import { removeFromState } from '../run/commands/state-rm.js';
+import { tf } from '../run/commands/tf.js';
+import { validate } from '../run/commands/validate.js';
 import { finishPrep } from '../run/prep/hooks-and-modules.js';
 import type { Action } from './tasks.js';
 
@@ -21,7 +22,7 @@ const engine = (...passed: string[]): Action => ({
   title: passed.join(' '),
   command: 'tf',
   passed,
-  run: (request) => passthrough(request, 'shown'),
+  run: (request) => tf(request, { attachment: 'shown' }),
 });
 
 export const RESOURCE_ACTIONS: Record<string, (address: string) => Action> = {

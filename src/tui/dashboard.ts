@@ -1,3 +1,4 @@
+import { refuseNonLeaf } from '../compose/checks/unlisted.js';
 import type { Vars } from '../compose/values/command-line.js';
 import { Diagnostics } from '../diagnostics/diagnostic.js';
 import type { Engine } from '../engine/engine.js';
@@ -7,9 +8,9 @@ import { Project } from '../project/project.js';
 import { treeAt } from '../project/scope.js';
 import { leavesOf } from '../project/tree.js';
 import { treeRows, type TreeRow } from '../report/graph.js';
-import type { Approval } from '../run/leaf/approval.js';
+import { fullPath } from '../run/leaf/advice.js';
+import type { Approval, Request } from '../run/leaf/request.js';
 import { buildGraph } from '../run/order/build-graph.js';
-import type { Request } from '../run/leaf/request.js';
 import { findEngine } from '../run/session/session.js';
 import { Details, problemLines } from './details.js';
 import { diagnosticsOf, Tasks, type Action, type Task } from './tasks.js';
@@ -74,12 +75,14 @@ export class Dashboard {
         // Each run reads the project anew, config and all, as a command would.
         const base = this.request(action.command, environment, new Project(this.project.root));
         const problems = new Diagnostics();
-        for (const leaf of leaves) treeAt(base.project, leaf, base.environment, problems);
+        for (const leaf of leaves)
+          refuseNonLeaf(base.project, treeAt(base.project, leaf, base.environment, problems).path);
         problems.throwIfErrors();
         return {
           ...base,
           passed: action.passed ?? [],
           leaves,
+          wording: { place: [], selection: leaves.map(fullPath) },
           graph: buildGraph(base.project, base.environment, leaves),
         };
       },
@@ -101,7 +104,8 @@ export class Dashboard {
       project,
       environment: resolveEnvironment(project, environment, [here]),
       vars,
-      jobs,
+      concurrency: jobs,
+      wording: { place: [], selection: [] },
       interrupt,
       consent,
       passed: [],
@@ -113,7 +117,9 @@ export class Dashboard {
   private load(environment: string, project: Project): void {
     const request = this.request('ui', environment, project);
     const problems = new Diagnostics();
-    const leaves = leavesOf(treeAt(project, this.setup.here, request.environment, problems));
+    const tree = treeAt(project, this.setup.here, request.environment, problems);
+    if (!tree.entries) refuseNonLeaf(project, tree.path);
+    const leaves = leavesOf(tree);
     problems.throwIfErrors();
     [this.environment, this.leaves, this.project] = [environment, leaves, project];
     this.details = new Details(request, leaves, () => (this.engine ??= findEngine(project)), this.tasks, this.changed);

@@ -68,7 +68,7 @@ export class Details {
     tasks: Tasks,
     changed: () => void,
   ) {
-    this.standing = new Lazy(async (path) => (await this.look()).standing(path), changed);
+    this.standing = new Lazy(async (path) => (await this.look()).planStatus(path), changed);
     this.deployed = new Lazy(
       async (path) => (await this.look()).deployed(path, (work) => tasks.turns.take(work)),
       changed,

@@ -240,7 +240,7 @@ function layOut(dashboard: Dashboard, size: Size): Frame {
     const foot = [
       [
         {
-          text: `Type ${approval.expected} and enter to go ahead; esc goes back.`,
+          text: `${approval.caution ? `${safe(approval.caution)} ` : ''}Type ${approval.expected} and enter to go ahead; esc goes back.`,
           bold: true,
           tone: 'yellow' as const,
         },

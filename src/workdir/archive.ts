@@ -1,7 +1,10 @@
 import { createCipheriv, createDecipheriv, randomBytes, scryptSync } from 'node:crypto';
+import { mkdirSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { Header, Parser, type ReadEntry } from 'tar';
 import { fail } from '../diagnostics/diagnostic.js';
+import { writeAtomically } from './disk.js';
 
 /** An encrypted archive is this line, a salt, a nonce, the AES-256-GCM of a plain one, and its tag. */
 const MAGIC = Buffer.from('colonize encrypted bundle 1\n');
@@ -24,6 +27,11 @@ export function packArchive(entries: ReadonlyMap<string, Buffer>, passphrase: st
   const [salt, nonce] = [randomBytes(SALT_BYTES), randomBytes(NONCE_BYTES)];
   const cipher = createCipheriv('aes-256-gcm', keyFrom(passphrase, salt), nonce).setAAD(MAGIC);
   return Buffer.concat([MAGIC, salt, nonce, cipher.update(plain), cipher.final(), cipher.getAuthTag()]);
+}
+
+export function writeArchive(file: string, entries: ReadonlyMap<string, Buffer>, passphrase: string | undefined): void {
+  mkdirSync(dirname(file), { recursive: true });
+  writeAtomically(file, packArchive(entries, passphrase), 0o600);
 }
 
 export const isEncryptedArchive = (bytes: Buffer): boolean => bytes.subarray(0, MAGIC.length).equals(MAGIC);

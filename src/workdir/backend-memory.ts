@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
-import { printBackend } from '../compose/backend.js';
+import { printBackend, type Backend } from '../compose/backend.js';
 import { factIn } from '../compose/generated-mark.js';
 import { Diagnostics } from '../diagnostics/diagnostic.js';
 import { textSource } from '../diagnostics/source.js';
@@ -10,6 +10,7 @@ import { AUTO_VALUES_FILE, BACKEND_FILE, LAST_BACKEND_FILE, LATEST_PLAN_FILE } f
 import { readIfPresent, removeIfPresent, writeAtomically } from './disk.js';
 import {
   lastBackendPath,
+  readRecord,
   recordPath,
   RECORDS_FOLDER,
   UNOWNED_BACKEND,
@@ -32,7 +33,36 @@ export function forgetBackend(folder: string): void {
   // Terraform before 0.9 kept real state there.
   if (fileHoldsState(remembered)) renameSync(remembered, `${remembered}.${process.hrtime.bigint()}.backup`);
   else removeIfPresent(remembered);
+  forgetWorkspace(folder);
+}
+
+export function forgetWorkspace(folder: string): void {
   removeIfPresent(join(folder, REMEMBERED_WORKSPACE));
+}
+
+export const readInitKey = (folder: string): string | undefined =>
+  readRecord<{ key: string }>(folder, INIT_RECORD)?.key;
+
+export function writeInitKey(folder: string, key: string): void {
+  writeRecord(folder, INIT_RECORD, { key });
+}
+
+export function backendRecord(backend: Backend, leaf: string): LastBackend {
+  return { hcl: printBackend(backend), workspace: backend.workspace, leaf };
+}
+
+export function readLastBackend(folder: string, environment: string): LastBackend | undefined {
+  return readRecord<LastBackend>(folder, lastBackendPath(environment));
+}
+
+export function writeLastBackend(folder: string, environment: string, now: LastBackend): void {
+  const known = readLastBackend(folder, environment);
+  if (known?.hcl !== now.hcl || known.workspace !== now.workspace || known.leaf !== now.leaf)
+    writeRecord(folder, lastBackendPath(environment), now);
+}
+
+export function forgetUnownedBackend(folder: string): void {
+  removeIfPresent(join(folder, UNOWNED_BACKEND));
 }
 
 function backendRememberedIn(folder: string): LastBackend | undefined {
@@ -43,7 +73,8 @@ function backendRememberedIn(folder: string): LastBackend | undefined {
   );
   const set = (value: Value | undefined): [string, Value][] =>
     entriesOf(value).filter(([, part]) => part.kind !== 'null');
-  const [type, settings] = [asText(valueAt(backend, 'type') ?? NULL), new Map(set(valueAt(backend, 'config')))];
+  const type = asText(valueAt(backend, 'type') ?? NULL);
+  const settings = new Map(set(valueAt(backend, 'config')));
   // The default local state is a file in the leaf, which is noticed as such.
   if (type === undefined || ['cloud', 'remote'].includes(type) || (type === 'local' && !settings.has('path')))
     return undefined;

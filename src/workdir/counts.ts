@@ -6,7 +6,7 @@ export interface Counts {
 
 export const NO_CHANGES: Counts = { add: 0, change: 0, destroy: 0 };
 
-export const ACTIONS = ['create', 'update', 'replace', 'delete', 'forget', 'import', 'move'] as const;
+export const ACTIONS = ['create', 'update', 'replace', 'delete', 'forget', 'import', 'move', 'invoke'] as const;
 
 export interface ResourceAction {
   readonly address: string;

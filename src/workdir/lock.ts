@@ -1,12 +1,12 @@
 import { linkSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join, sep } from 'node:path';
-import { fail, Diagnostics } from '../diagnostics/diagnostic.js';
+import { Diagnostics, fail } from '../diagnostics/diagnostic.js';
 import { errorCode, systemProblem } from '../diagnostics/system.js';
 import { LOCK_FILE } from '../project/generated-names.js';
 import { onDisk } from '../project/paths.js';
 import { readIfPresent, removeIfPresent } from './disk.js';
-import { RECORDS_FOLDER } from './records.js';
+import { RECORDS_FOLDER, writePrivately } from './records.js';
 
 interface Holder {
   readonly version: 1;
@@ -18,7 +18,7 @@ interface Holder {
 }
 
 /** Names the engine while it runs. It outlives a killed colonize, and the leaf stays locked until it ends. */
-export const ENGINE_HOLDER = `${RECORDS_FOLDER}/engine.json`;
+const ENGINE_HOLDER = `${RECORDS_FOLDER}/engine.json`;
 const WRITE_GRACE_MS = 200;
 
 function processStatus(pid: number): { zombie: boolean; started: string | undefined } {
@@ -32,9 +32,17 @@ function processStatus(pid: number): { zombie: boolean; started: string | undefi
   }
 }
 
-export function describeHolder(pid: number, command: string): string {
+function describeHolder(pid: number, command: string): string {
   const holder: Holder = { version: 1, pid, host: hostname(), started: processStatus(pid).started, command };
   return `${JSON.stringify(holder)}\n`;
+}
+
+export function noteRunningProgram(folder: string, pid: number, title: string): void {
+  writePrivately(folder, ENGINE_HOLDER, describeHolder(pid, title));
+}
+
+export function forgetRunningProgram(folder: string): void {
+  removeIfPresent(join(folder, ENGINE_HOLDER));
 }
 
 function isAlive({ pid, host, started }: Holder): boolean {
@@ -147,5 +155,20 @@ export class Locks {
       if (errorCode(error) === 'ENOSPC') removeIfPresent(path);
       throw error;
     }
+  }
+}
+
+export async function whileLocked<T>(
+  root: string,
+  command: string,
+  leaves: readonly string[],
+  work: () => Promise<T>,
+): Promise<T> {
+  const locks = new Locks(root, command);
+  try {
+    locks.acquire(leaves);
+    return await work();
+  } finally {
+    locks.release();
   }
 }

@@ -1,11 +1,14 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { chmodSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Vars } from '../compose/values/command-line.js';
+import { textSource } from '../diagnostics/source.js';
+import { Exact, parseJson, printJson } from '../hcl/json.js';
+import type { Value } from '../hcl/value.js';
 import { LATEST_PLAN_FILE } from '../project/generated-names.js';
 import type { Counts, ResourceAction } from './counts.js';
 import { digestFile } from './digest.js';
 import { readIfPresent, removeIfPresent, writeAtomically } from './disk.js';
-import { readRecord, recordPath, ERRORED_RECORD, writePrivately, writeRecord } from './records.js';
+import { ERRORED_RECORD, readRecord, recordPath, writePrivately, writeRecord } from './records.js';
 import { ERRORED_STATE_FILE } from './state-files.js';
 
 /** A hash for each thing that a plan was made from, under a name that can be shown. */
@@ -14,18 +17,15 @@ export type Fingerprint = Readonly<Record<string, string>>;
 /** What a saved plan was made from, and how far it has come. */
 export interface Seal {
   readonly environment: string;
-  /**
-   * `deferred`: no plan, for want of an input. `rejected`: by a policy hook. `unapproved`: shown, with no
-   * yes. `started`: an apply began, and its end was not seen.
-   * `failed`: it ended with its state saved. `applied`: in a run that went on to fail, so the next
-   * may pass over it. `used`: done with.
-   */
+  /** What each means is in `run/seal/statuses.ts`. */
   readonly status: 'planned' | 'deferred' | 'rejected' | 'unapproved' | 'started' | 'failed' | 'applied' | 'used';
   readonly reason?: string | undefined;
   readonly destroy: boolean;
   readonly vars: Vars;
   /** What was passed to the engine's plan. */
   readonly args: readonly string[];
+  /** The flags in `TF_CLI_ARGS` that chose which changes it holds. */
+  readonly ambientArgs?: readonly string[] | undefined;
   readonly fingerprint: Fingerprint;
   readonly inputs: Fingerprint;
   /** A hash of what an apply need not have, but a plan that is reused must: the engine's variables, and local state. */
@@ -42,6 +42,8 @@ export interface Seal {
 
 /** `saved` waits for `apply`. The others live only within one run, so that no later `apply` can pick them up. */
 export type PlanSlot = 'saved' | 'scratch' | 'remainder';
+
+const APPLIED_INPUTS = 'inputs.json';
 
 export const PLAN_ENDINGS = ['tfplan', 'json', 'txt'] as const;
 type Ending = (typeof PLAN_ENDINGS)[number];
@@ -73,6 +75,27 @@ export class Plans {
   writeSeal(seal: Seal): Seal {
     writeRecord(this.folder, this.sealPath, seal);
     return seal;
+  }
+
+  /** Only a saved plan's seal is written. */
+  keepSeal(slot: PlanSlot, seal: Seal): Seal {
+    return slot === 'saved' ? this.writeSeal(seal) : seal;
+  }
+
+  makePrivate(slot: PlanSlot): void {
+    chmodSync(join(this.folder, this.path(slot)), 0o600);
+  }
+
+  writeAppliedInputs(values: ReadonlyMap<string, Value>): void {
+    const inputs = Object.fromEntries([...values].map(([name, value]) => [name, printJson(new Exact(value), null)]));
+    writeRecord(this.folder, recordPath(this.environment, APPLIED_INPUTS), { inputs });
+  }
+
+  /** The value that an input had at the last apply in this checkout. */
+  appliedInput(name: string): Value | undefined {
+    const path = recordPath(this.environment, APPLIED_INPUTS);
+    const json = readRecord<{ inputs: Record<string, string> }>(this.folder, path)?.inputs[name];
+    return typeof json === 'string' ? parseJson(textSource(path, json)) : undefined;
   }
 
   read(slot: PlanSlot, ending: Ending): string | undefined {

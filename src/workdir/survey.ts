@@ -1,7 +1,6 @@
-import { statSync } from 'node:fs';
 import { sep } from 'node:path';
-import type { GeneratedFile } from '../compose/generated/files.js';
 import { factIn, isGenerated } from '../compose/generated-mark.js';
+import { SOURCE_PREFIX } from '../compose/values/binding.js';
 import type { Config } from '../project/config.js';
 import { DiskFiles, type Entry } from '../project/files.js';
 import { AUTO_VALUES_FILE, configuredNames, isLegacyName, RENDERED_LIST_FILE } from '../project/generated-names.js';
@@ -31,6 +30,15 @@ export interface Seen {
   readonly own: readonly string[];
 }
 
+/** Beyond today's names, a file may be left from a config that has since changed. */
+function isCandidate({ name, isFile }: Entry, configured: readonly string[]): boolean {
+  return (
+    isFile &&
+    (name.startsWith('_') || /\.(tf|tfvars|sh)$/.test(name) || configured.includes(name)) &&
+    !isStateName(name)
+  );
+}
+
 export function surveyLeaf({ root, config }: RootAndConfig, leaf: string, seen?: Seen): Survey {
   const folder = onDisk(root, leaf);
   const configured = configuredNames(config);
@@ -38,11 +46,8 @@ export function surveyLeaf({ root, config }: RootAndConfig, leaf: string, seen?:
   const generated = new Map<string, string>();
   for (const entry of entries) {
     const { name } = entry;
-    // Beyond today's names, a file may be left from a config that has since changed.
-    const candidate =
-      (name.startsWith('_') || /\.(tf|tfvars|sh)$/.test(name) || configured.includes(name)) &&
-      !seen?.own.includes(name);
-    const text = candidate && entry.isFile && !isStateName(name) ? readIfPresent(folder + sep + name) : undefined;
+    const text =
+      isCandidate(entry, configured) && !seen?.own.includes(name) ? readIfPresent(folder + sep + name) : undefined;
     if (text !== undefined && (isLegacyName(config, name) || isGenerated(name, text))) generated.set(name, text);
   }
   const list = generated.get(RENDERED_LIST_FILE);
@@ -57,13 +62,9 @@ export function surveyLeaf({ root, config }: RootAndConfig, leaf: string, seen?:
   return { entries, generated: generated.set(RENDERED_LIST_FILE, list), rendered };
 }
 
-/** The generated files as they stand, so that they can be put back. */
-export function snapshotLeaf(site: RootAndConfig, leaf: string): GeneratedFile[] {
-  const mode = (name: string): number => statSync(onDisk(site.root, leaf) + sep + name).mode & 0o777;
-  return [...surveyLeaf(site, leaf).generated].map(([name, text]) => ({ name, text, mode: mode(name) }));
-}
-
-/** The environment that a leaf was last prepped for. */
-export function preppedFor(root: string, leaf: string): string | undefined {
-  return factIn('environment', readIfPresent(onDisk(root, leaf) + sep + AUTO_VALUES_FILE));
+/** What a leaf was last prepped for. */
+export function lastPrepOf(root: string, leaf: string): { environment: string; hadVars: boolean } | undefined {
+  const values = readIfPresent(onDisk(root, leaf) + sep + AUTO_VALUES_FILE) ?? '';
+  const environment = factIn('environment', values);
+  return environment === undefined ? undefined : { environment, hadVars: values.includes(`# ${SOURCE_PREFIX}--var`) };
 }

@@ -2,6 +2,11 @@ import { existsSync, mkdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { removeIfPresent, writeAtomically } from './disk.js';
 
+function writeInFolder(file: string, content: Buffer, mode: number): void {
+  mkdirSync(dirname(file), { recursive: true });
+  writeAtomically(file, content, mode);
+}
+
 /** Writes files in a way that can be taken back. */
 export class UndoableWrites {
   private readonly undos: (() => void)[] = [];
@@ -9,13 +14,12 @@ export class UndoableWrites {
   /** For a file that something else is about to write. */
   remember(file: string): void {
     const before = existsSync(file) ? ([readFileSync(file), statSync(file).mode & 0o777] as const) : undefined;
-    this.undos.push(() => (before ? writeAtomically(file, ...before) : removeIfPresent(file)));
+    this.undos.push(() => (before ? writeInFolder(file, ...before) : removeIfPresent(file)));
   }
 
   put(file: string, content: Buffer, mode: number): void {
     this.remember(file);
-    mkdirSync(dirname(file), { recursive: true });
-    writeAtomically(file, content, mode);
+    writeInFolder(file, content, mode);
   }
 
   readonly undo = (): void => {

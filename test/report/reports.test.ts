@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { renderRunJunit } from '../../src/report/run-junit.js';
 import { renderRunMarkdown } from '../../src/report/run-markdown.js';
-import { project, resource, withEngine, wrappedEngine } from '../support/project.js';
+import { project, resource, withEngine } from '../support/project.js';
 
 const leaf = (path, text, action = 'create') => ({
   path,
@@ -56,26 +56,3 @@ withEngine(
     expect((await tree.json('report')).leaves[0].actions).toEqual([{ address: 'terraform_data.a', action: 'create' }]);
   },
 );
-
-withEngine('drift tells outside changes from unapplied code, and leaves saved plans alone', async () => {
-  const tree = project({ 'app/main.tf': resource('a') });
-  await tree.ok('plan -e dev');
-  const pending = await tree.run('drift -e dev --json');
-  expect([pending.exitCode, JSON.parse(pending.stdout).leaves[0]]).toMatchObject([
-    2,
-    { reason: 'code not yet applied', drift: [], pending: [{ address: 'terraform_data.a' }] },
-  ]);
-  await tree.ok('apply');
-  await tree.ok('drift -e dev');
-
-  // No built-in resource can drift, so the engine's report of one is added to its real plan.
-  const drifted = '"resource_drift":[{"address":"terraform_data.a","mode":"managed","change":{"actions":["update"]}}],';
-  const outside = await tree.run(
-    'drift -e dev --json',
-    wrappedEngine(tree, `[ "$1" = show ] && { "$REAL" "$@" | sed 's/^{/{${drifted}/'; exit; }`),
-  );
-  expect([outside.exitCode, JSON.parse(outside.stdout).leaves[0]]).toMatchObject([
-    2,
-    { reason: 'changed outside Terraform', pending: [] },
-  ]);
-});

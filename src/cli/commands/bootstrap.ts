@@ -8,6 +8,8 @@ export function bootstrapCommand(program: Command, invocation: Invocation): void
     name: 'bootstrap [paths...]',
     description: 'apply the leaf that creates the backend on local state, then move that state into it',
     examples: ['bootstrap -e prod state-bucket'],
-    options: [...RUN_OPTIONS, 'accept'],
-  }).action(runAction(invocation, async (request) => (await import('../../run/commands/adopt.js')).bootstrap(request)));
+    options: [...RUN_OPTIONS, 'accept', 'confirm'],
+  }).action(
+    runAction(invocation, async (request) => (await import('../../run/commands/bootstrap.js')).bootstrap(request)),
+  );
 }

@@ -8,6 +8,6 @@ export function destroyCommand(program: Command, invocation: Invocation): void {
     name: 'destroy [paths...]',
     description: 'show what would go, ask, and destroy the leaves in reverse order',
     examples: ['destroy -e dev', 'destroy -e pr-42 -y', 'destroy -e prod app/web --confirm prod'],
-    options: [...RUN_OPTIONS, 'dryRun', 'script', 'accept', 'destroying'],
+    options: [...RUN_OPTIONS, 'dryRun', 'script', 'accept', 'confirm', 'force'],
   }).action(runAction(invocation, async (request) => (await import('../../run/commands/destroy.js')).destroy(request)));
 }

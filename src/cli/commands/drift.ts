@@ -9,5 +9,5 @@ export function driftCommand(program: Command, invocation: Invocation): void {
     description: 'find changes made outside Terraform and code not yet applied; exit 2 on either',
     examples: ['drift -e prod --jobs 8 --keep-going'],
     options: [...RUN_OPTIONS, 'shard', 'dryRun', 'script'],
-  }).action(runAction(invocation, async (request) => (await import('../../run/commands/plan.js')).drift(request)));
+  }).action(runAction(invocation, async (request) => (await import('../../run/commands/drift.js')).drift(request)));
 }

@@ -22,7 +22,7 @@ export function outputCommand(program: Command, invocation: Invocation): void {
     .action(async (first: string | undefined, rest: string[], options: Options) => {
       const [{ Runner }, { outputs }, report] = await Promise.all([
         import('../runner.js'),
-        import('../../run/commands/tf.js'),
+        import('../../run/commands/output.js'),
         import('../../report/outputs.js'),
       ]);
       const { name, paths } = invocation.nameAndPaths(options.name, first, rest);

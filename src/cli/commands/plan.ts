@@ -6,7 +6,6 @@ import { runAction } from '../run-action.js';
 import type { RunOptions } from '../runner.js';
 
 interface Options extends RunOptions {
-  readonly cached?: boolean;
   readonly bundle?: string;
 }
 

@@ -25,7 +25,8 @@ export function prepCommand(program: Command, invocation: Invocation): void {
         { environment, leaves, vars: parseVars(options.var ?? []) },
         invocation.problems,
       );
-      const unfinished = hooks ? leaves : options.get ? withModules : [];
+      const toFetch = options.get ? withModules : [];
+      const unfinished = hooks ? leaves : toFetch;
       let outcomes: Outcome[] = [];
       if (unfinished.length > 0) {
         const [{ Runner }, { finishPrep }] = await Promise.all([

@@ -9,5 +9,7 @@ export function validateCommand(program: Command, invocation: Invocation): void 
     description: "run the engine's validate in each leaf, without a backend",
     examples: ['validate -e dev', 'validate -e prod --jobs 8 --keep-going'],
     options: [...RUN_OPTIONS, 'shard', 'dryRun'],
-  }).action(runAction(invocation, async (request) => (await import('../../run/commands/tf.js')).validate(request)));
+  }).action(
+    runAction(invocation, async (request) => (await import('../../run/commands/validate.js')).validate(request)),
+  );
 }

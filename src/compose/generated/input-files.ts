@@ -12,13 +12,14 @@ export interface InputValue {
   readonly input: Input;
   readonly value: Value;
   readonly sensitive: boolean;
-  readonly mocked: boolean;
+  /** `here`: it is its own mock. `upstream`: it comes from a plan that used one. */
+  readonly mocked: false | 'here' | 'upstream';
   /** The output's own type, where the value alone does not show it. */
   readonly type?: string | undefined;
 }
 
 /** A secret must not reach the disk, and a mock must not be there for a later apply by hand. */
-const isUnwritten = ({ sensitive, mocked }: InputValue): boolean => sensitive || mocked;
+const isUnwritten = ({ sensitive, mocked }: InputValue): boolean => sensitive || mocked !== false;
 
 function takesPlainText({ variables }: ComposedLeaf, { input, value }: InputValue): boolean {
   const type = variables.described.get(input.name)?.type;

@@ -13,7 +13,7 @@ import { parseTerraform } from './blocks.js';
 const SOURCE_IN_CODE = /\bsource"?\s*[=:]\s*(?:tf\.path\(\s*)?["'`](\.\/[^"'`<$]*[^"'`<$/])(?:["'`]|\/)/g;
 
 /** The local modules that the Terraform in these folders calls in any environment, as seen from `from`. */
-function modulesNamedIn(project: Project, from: string, folders: readonly Folder[]): string[] {
+export function modulesNamedIn(project: Project, from: string, folders: readonly Folder[]): string[] {
   const ignored = new Diagnostics();
   return folders.flatMap(({ path: folder, fileNames }) =>
     fileNames.flatMap((name) => {

@@ -16,9 +16,19 @@ import {
 } from '../../project/file-kinds.js';
 import type { Folder } from '../../project/folder.js';
 import { configuredNames, LAST_BACKEND_FILE, LATEST_PLAN_FILE } from '../../project/generated-names.js';
-import { baseName, childPath, leavesProject, levelsOf, onDisk, parentPath, ROOT } from '../../project/paths.js';
+import {
+  baseName,
+  childPath,
+  describeFolder,
+  leavesProject,
+  levelsOf,
+  onDisk,
+  parentPath,
+  ROOT,
+} from '../../project/paths.js';
 import type { Project } from '../../project/project.js';
 import { holdsTerraform, subFolders } from '../../project/tree.js';
+import { leftoversBelow } from '../../workdir/leftovers.js';
 import { renderedIn } from '../../workdir/rendered-list.js';
 import { DATA_FOLDER, isStateName } from '../../workdir/state-files.js';
 import type { Git } from '../git.js';
@@ -79,6 +89,16 @@ export function checkUnreached(
     for (const child of subFolders(project, path)) problems.attempt(() => visit(child));
   };
   if (!unsure) visit(start);
+}
+
+export function checkLeftovers(project: Project, start: string, problems: Diagnostics): void {
+  for (const { path, reason } of leftoversBelow(project, start))
+    problems.warn({
+      path,
+      code: 'leftover-files',
+      message: `There are generated files in ${describeFolder(path)}, which is not a leaf: ${reason}.`,
+      fix: 'Run "colonize clean" at the root. It removes them, and keeps any state.',
+    });
 }
 
 function checkSuffix(

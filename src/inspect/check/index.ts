@@ -1,5 +1,6 @@
 import { checkInput } from '../../compose/checks/inputs.js';
-import { warnOfCompetingValues } from '../../compose/checks/warnings.js';
+import { checkComposedLeaf } from '../../compose/checks/leaf.js';
+import { refuseNonLeaf } from '../../compose/checks/unlisted.js';
 import { composeLeaf } from '../../compose/compose-leaf.js';
 import type { ComposedLeaf } from '../../compose/composed-leaf.js';
 import { generatedFiles } from '../../compose/generated/files.js';
@@ -14,7 +15,7 @@ import type { Source } from '../../diagnostics/source.js';
 import { syntaxErrorsIn } from '../../hcl/bridge.js';
 import { isTurnedOff } from '../../project/config.js';
 import type { Environment } from '../../project/environment-names.js';
-import { checkHookEnvironments, environmentNames, resolveEnvironment } from '../../project/environments.js';
+import { environmentNames, resolveEnvironment } from '../../project/environments.js';
 import { childPath, levelsOf, parentPath, ROOT } from '../../project/paths.js';
 import type { Project } from '../../project/project.js';
 import { topOf } from '../../project/scope.js';
@@ -24,7 +25,7 @@ import { diffGeneratedFiles } from '../../workdir/changes.js';
 import { surveyLeaf } from '../../workdir/survey.js';
 import { Git } from '../git.js';
 import { noteSkippedCode } from '../leaves.js';
-import { checkFileNames, checkTracked, checkUnreached, hclIn, type Reach } from './files.js';
+import { checkFileNames, checkLeftovers, checkTracked, checkUnreached, hclIn, type Reach } from './files.js';
 import { checkDuplicates, checkModuleSources, checkValues } from './terraform.js';
 import { checkHiding, ValueUse } from './values.js';
 
@@ -129,10 +130,10 @@ class Checker {
       if (!checked) continue;
       if (survey)
         problems.attempt(() => diffGeneratedFiles(project, path, generatedFiles(project.config, leaf), survey, 'keep'));
-      problems.attempt(() => checkHookEnvironments(project, path, environment));
+      checkComposedLeaf(project, leaf, {}, problems);
       const outdated = leaf.script && droppedCommandIn(project.source(leaf.script.path));
       if (outdated) problems.warn(outdated);
-      for (const step of [checkModuleSources, checkHiding, warnOfCompetingValues]) step(project, leaf, problems);
+      for (const step of [checkModuleSources, checkHiding]) step(project, leaf, problems);
       for (const step of [checkDuplicates, noteSkippedCode]) step(leaf, problems);
     }
     checkValues(project, everywhere, this.isChecked, problems);
@@ -197,7 +198,10 @@ class Checker {
         .sourcesRead()
         .some(({ path, text }) => !path.endsWith(`/${name}`) && text.includes(name.replace(/\.(eta|ts)$/, '')));
     for (const level of levels) problems.attempt(() => checkFileNames(project, level, reach, isMentioned, problems));
-    for (const start of this.chosen ? [] : scope.near) checkUnreached(project, start, reach, problems);
+    for (const start of this.chosen ? [] : scope.near) {
+      checkUnreached(project, start, reach, problems);
+      checkLeftovers(project, start, problems);
+    }
     problems.attempt(() => checkTracked(project, Git.at(project.root), (folder) => this.inScope(folder), problems));
     for (const problem of await syntaxErrorsIn(sources)) problems.error(problem);
   }
@@ -205,6 +209,7 @@ class Checker {
 
 /** Finds what is wrong in every leaf and environment in scope, with no engine and no writes. */
 export async function check(project: Project, scope: CheckScope, strict: boolean): Promise<Checked> {
+  for (const path of scope.leaves ? [] : scope.near) if (topOf(project, path) === path) refuseNonLeaf(project, path);
   const checker = new Checker(project, scope);
   for (const warning of project.warnings) checker.problems.add(warning);
   checker.walk();

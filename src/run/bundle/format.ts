@@ -1,13 +1,12 @@
-import { mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
-import { dirname, join, posix } from 'node:path';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { join, posix } from 'node:path';
 import * as v from 'valibot';
 import { fail } from '../../diagnostics/diagnostic.js';
 import { systemProblem } from '../../diagnostics/system.js';
 import { isWithin, leavesProject } from '../../project/paths.js';
-import { failAsDamaged, isEncryptedArchive, packArchive, unpackArchive } from '../../workdir/archive.js';
+import { failAsDamaged, isEncryptedArchive, unpackArchive, writeArchive } from '../../workdir/archive.js';
 import { ACTIONS } from '../../workdir/counts.js';
 import { digest } from '../../workdir/digest.js';
-import { writeAtomically } from '../../workdir/disk.js';
 import { PLAN_ENDINGS } from '../../workdir/plans.js';
 import { DATA_FOLDER, isStateName } from '../../workdir/state-files.js';
 import type { RunResult } from '../leaf/events.js';
@@ -26,6 +25,7 @@ const seal = v.object({
   destroy: v.boolean(),
   vars: texts,
   args: v.array(v.string()),
+  ambientArgs: v.optional(v.array(v.string())),
   fingerprint: texts,
   inputs: texts,
   mocked: v.array(v.string()),
@@ -90,8 +90,7 @@ export function writeBundle({ file, contents, ...manifest }: Bundle): void {
     ...[...contents].map(([hash, bytes]) => [`contents/${hash}`, bytes] as const),
   ]);
   try {
-    mkdirSync(dirname(file), { recursive: true });
-    writeAtomically(file, packArchive(entries, bundleKey()), 0o600);
+    writeArchive(file, entries, bundleKey());
   } catch (error) {
     fail(systemProblem(error, 'write', file));
   }
@@ -101,14 +100,7 @@ function isPlainPath(path: string): boolean {
   return posix.normalize(path) === path && !leavesProject(path) && !/^\/|^\w:|[\\\0]/.test(path);
 }
 
-function readBundle(file: string): Bundle {
-  let bytes: Buffer;
-  try {
-    bytes = readFileSync(file);
-  } catch (error) {
-    return fail(systemProblem(error, 'read', file));
-  }
-  const entries = unpackArchive(file, bytes, bundleKey());
+function readManifest(file: string, entries: ReadonlyMap<string, Buffer>): v.InferOutput<typeof manifestSchema> {
   let document: { version?: unknown } | null;
   try {
     document = JSON.parse(entries.get(MANIFEST)?.toString() ?? '') as typeof document;
@@ -119,37 +111,49 @@ function readBundle(file: string): Bundle {
     fail({ message: `${file} was written by a newer colonize.`, fix: 'Upgrade colonize.' });
   const parsed = v.safeParse(manifestSchema, document);
   if (!parsed.success) failAsDamaged(file, `its manifest is wrong at ${v.getDotPath(parsed.issues[0]) ?? 'the top'}`);
-  const { leaves, environment } = parsed.output;
+  return parsed.output;
+}
 
-  const outside = (path: string): never =>
-    fail({
-      message: `${file} has an entry outside its leaves: ${path}.`,
-      fix: 'Do not trust it. Make a new one with "colonize plan --bundle".',
-    });
+function refuseEntry(file: string, path: string): never {
+  return fail({
+    message: `${file} has an entry outside its leaves: ${path}.`,
+    fix: 'Do not trust it. Make a new one with "colonize plan --bundle".',
+  });
+}
+
+function checkLeaf(file: string, environment: string, { outcome, files, seal }: BundledLeaf): void {
+  if (!isPlainPath(outcome.path)) refuseEntry(file, outcome.path);
+  if (seal && seal.environment !== environment)
+    failAsDamaged(file, `the plan of ${outcome.path} is for another environment`);
+  for (const { path } of files) {
+    const names = path.toLowerCase().split('/');
+    const isOffLimits = names.some((name) => [DATA_FOLDER, '.git'].includes(name) || isStateName(name));
+    if (!isPlainPath(path) || !isWithin(path, outcome.path) || isOffLimits) refuseEntry(file, path);
+  }
+}
+
+function readBundle(file: string): Bundle {
+  let bytes: Buffer;
+  try {
+    bytes = readFileSync(file);
+  } catch (error) {
+    return fail(systemProblem(error, 'read', file));
+  }
+  const entries = unpackArchive(file, bytes, bundleKey());
+  const manifest = readManifest(file, entries);
   const contents = new Map<string, Buffer>();
-  for (const { outcome, files, plan, seal } of leaves) {
-    if (!isPlainPath(outcome.path)) outside(outcome.path);
-    if (seal && seal.environment !== environment)
-      failAsDamaged(file, `the plan of ${outcome.path} is for another environment`);
-    for (const { path } of files) {
-      const isOffLimits = path
-        .split('/')
-        .some((name) => [DATA_FOLDER, '.git'].includes(name.toLowerCase()) || isStateName(name.toLowerCase()));
-      if (!isPlainPath(path) || !isWithin(path, outcome.path) || isOffLimits) outside(path);
-    }
-    for (const hash of [...Object.values(plan), ...files.map((each) => each.hash)]) {
+  for (const bundled of manifest.leaves) {
+    checkLeaf(file, manifest.environment, bundled);
+    for (const hash of [...Object.values(bundled.plan), ...bundled.files.map((each) => each.hash)]) {
       const content = entries.get(`contents/${hash}`);
-      contents.set(
-        hash,
-        content && digest(content) === hash
-          ? content
-          : failAsDamaged(file, `a file of ${outcome.path} is missing or altered`),
-      );
+      if (!content || digest(content) !== hash)
+        failAsDamaged(file, `a file of ${bundled.outcome.path} is missing or altered`);
+      contents.set(hash, content);
     }
   }
   for (const name of entries.keys())
-    if (name !== MANIFEST && !contents.has(name.replace(/^contents\//, ''))) outside(name);
-  return { ...parsed.output, file, contents };
+    if (name !== MANIFEST && !contents.has(name.replace(/^contents\//, ''))) refuseEntry(file, name);
+  return { ...manifest, file, contents };
 }
 
 /** Bundles that belong together: of one environment, and with one plan for a leaf. A folder stands for the `.bundle` files in it. */

@@ -1,21 +1,22 @@
-import { isDeepStrictEqual } from 'node:util';
-import { fail, Diagnostics } from '../../diagnostics/diagnostic.js';
-import { inWords } from '../../diagnostics/suggest.js';
-import { forApply, readPlanExtras, refusePlanOptions, withoutApplyOptions } from '../../engine/arguments.js';
-import { hasPrepHooks } from '../../project/settings.js';
+import { shellWord } from '../../compose/shell/quote.js';
+import { fail, failWithAll } from '../../diagnostics/diagnostic.js';
 import type { Seal } from '../../workdir/plans.js';
-import { applyAnew, applyPlan, replanAdvice } from '../steps/apply.js';
-import { approve, needsName } from '../leaf/approval.js';
-import { guardDependents } from './destroy.js';
-import type { Result, RunResult } from '../leaf/events.js';
-import { open } from '../state/guards.js';
-import { resolveInputs } from '../steps/inputs.js';
-import type { Job } from '../leaf/leaf-run.js';
-import { plannedOutputs, summaryOf } from '../steps/plan.js';
-import { prepare, runScript } from '../steps/ready.js';
+import { replanAdvice } from '../leaf/advice.js';
+import { approve, cautionFor, guardsDeletes, type Proposal } from '../leaf/approval.js';
+import type { RunResult } from '../leaf/events.js';
+import type { LeafRun, Turn } from '../leaf/leaf-run.js';
 import type { Request } from '../leaf/request.js';
-import { changedInputs, isPending, objectionTo } from '../seal/verdict.js';
-import { allOk, withSession, type Session } from '../session/session.js';
+import { changedInputs } from '../seal/staleness.js';
+import { verdictOn, type PlanFacts } from '../seal/verdict.js';
+import { notingPlan } from '../seal/waiting.js';
+import { guardDependents } from '../session/dependents.js';
+import { announceInheritance, openSavedPlans, type SavedPlans } from '../session/saved-plans.js';
+import { allOk, succeeded, withSession, type Session, type Stage } from '../session/session.js';
+import { applyAnew, applyPlan } from '../steps/apply.js';
+import { plannedOutputs, summaryOf } from '../steps/engine-plan.js';
+import { resolveInputs, type InputSource } from '../steps/inputs.js';
+import { runScript } from '../steps/script.js';
+import { Upstreams } from '../steps/upstreams.js';
 
 export interface ApplyOptions {
   readonly replan?: boolean | undefined;
@@ -29,153 +30,89 @@ export interface ApplyOptions {
   readonly beforehand?: (session: Session) => () => void;
 }
 
-export interface SavedPlans {
-  readonly seals: ReadonlyMap<Job, Seal | undefined>;
-  /** Why each leaf that needs a new plan needs it. */
-  readonly objections: ReadonlyMap<Job, string>;
-  readonly destroy: boolean;
+/** The seal whose inputs must still be compared with today's, before the verdict on it is final. */
+export function sealToCheckInputsOf(facts: PlanFacts): Seal | undefined {
+  const { kind } = verdictOn(facts);
+  return (kind === 'apply' || kind === 'resume' || kind === 'skip') && facts.seal?.plan ? facts.seal : undefined;
 }
 
-/** A plan that was used, declined or rejected says nothing about the next: least of all that it should destroy. */
-const SPENT: readonly Seal['status'][] = ['used', 'unapproved', 'rejected'];
-
-/** Opens the session with what the plans remember, and refuses it unless every plan holds or may be made again. */
-export async function openSavedPlans(session: Session, replan: boolean): Promise<SavedPlans> {
-  const { request } = session;
-  const jobs = [...session.jobs.values()];
-  const found = new Map(jobs.map((job) => [job, job.plans.readSeal()]));
-  // A leaf that was applied is passed over only on the way to one that was not.
-  const resumes = [...found.values()].some((seal) => isPending(seal) || (replan && !seal));
-  for (const [job, seal] of found)
-    if (seal?.status === 'applied' && !resumes) found.set(job, { ...seal, status: 'used' });
-  const seals = new Map([...found].map(([job, seal]) => [job, seal && SPENT.includes(seal.status) ? undefined : seal]));
-  const extras = readPlanExtras(request.passed);
-  const planOptions = withoutApplyOptions(extras.extra);
-  await open(session, { varsOf: (job) => ({ ...seals.get(job)?.vars, ...request.vars }) });
-
-  const problems = new Diagnostics();
-  const objections = new Map<Job, string>();
-  for (const [job, seal] of found) {
-    // What a prep hook writes may be the very thing that differs: it has not run here yet, or last ran for another environment.
-    if (seal && session.locks.holds(job.path) && hasPrepHooks(job.settings) && objectionTo(job, seal))
-      await prepare(job);
-    const otherOptions =
-      replan && planOptions.length > 0 && !isDeepStrictEqual(planOptions, withoutApplyOptions(seal?.args ?? []));
-    const message =
-      objectionTo(job, seal) ?? (otherOptions ? `The plan of ${job.path} was made with other arguments.` : undefined);
-    if (message === undefined) continue;
-    objections.set(job, message);
-    if (!replan)
-      problems.error({
-        path: job.path,
-        message,
-        fix: `Run "colonize plan -e ${request.environment.name}" first, ${seal?.destroy ? 'with --destroy if it is still to go' : 'or add --replan'}. Nothing was applied.`,
-      });
-  }
-  problems.throwIfErrors();
-
-  const destroying = jobs.filter((job) => seals.get(job)?.destroy ?? extras.destroy);
-  // Whoever edits a leaf after a look at its destroy plan, and then applies, does not mean to destroy it.
-  const outdated = destroying.find((job) => objections.has(job));
-  if (outdated && !extras.destroy) {
-    fail({
-      message: `${objections.get(outdated)} --replan will not make a new destroy plan unasked.`,
-      fix: `Run "colonize plan -e ${request.environment.name}" to replace it with an ordinary plan, or "colonize destroy".`,
-    });
-  }
-  if ((destroying.length > 0 || extras.destroy) && destroying.length < jobs.length) {
-    const names = (list: Job[]): string => inWords(list.map(({ path }) => path));
-    fail({
-      message: `Destroy plans (${names(destroying)}) and other plans (${names(jobs.filter((job) => !destroying.includes(job)))}) cannot be applied together, as they run in opposite orders.`,
-      fix: `Select the leaves of one kind, or replace the destroy plans with "colonize plan -e ${request.environment.name}".`,
-    });
-  }
-  return { seals, objections, destroy: destroying.length > 0 };
+export function describeDropped(dropped: readonly string[]): string {
+  return `Not repeated, as the plan that had it was applied: ${dropped.map(shellWord).join(' ')}`;
 }
 
-/** Why a sound plan still cannot be applied, now that the leaves before it have been. */
-async function whyDeferred(job: Job, seal: Seal): Promise<string | undefined> {
-  if (seal.status === 'deferred') return 'it could not be planned until its inputs were known';
-  if (seal.mocked.length > 0) return `its plan used a mock for ${inWords(seal.mocked)}`;
-  if (seal.plan === undefined) return undefined;
-  await prepare(job);
-  await resolveInputs(job, seal.destroy ? 'last applied' : 'state');
-  const changed = changedInputs(job, seal);
-  return changed && `${changed} after it was planned`;
-}
-
-async function applyLeaf(
-  job: Job,
-  { seals, objections, destroy }: SavedPlans,
-  { replan, replansLater }: ApplyOptions,
-): Promise<Result> {
-  const { passed } = job.request;
-  const seal = seals.get(job);
-  const given = readPlanExtras(passed).extra;
-  const anew = (reason: string): Promise<Result> => {
-    job.say(`Planning: ${reason}`);
-    const remembered = withoutApplyOptions(given).length > 0 ? [] : withoutApplyOptions(seal?.args ?? []);
-    return applyAnew(job, { destroy, args: [...remembered, ...given] }, 'saved');
-  };
-  if (!seal || objections.has(job)) return anew(objections.get(job)!);
-  if (replan && (seal.status === 'failed' || seal.status === 'started')) return anew('its last apply did not finish.');
-
-  const reason = await whyDeferred(job, seal);
-  if (reason !== undefined && replan) return anew(`${reason}.`);
-  if (reason !== undefined) {
-    if (!replansLater)
-      job.session.tell(
-        {
-          severity: 'error',
-          path: job.path,
-          message: `${job.path} was not applied: ${reason}.`,
-          fix: replanAdvice(job),
-        },
-        job.path,
+async function applyLeaf(start: LeafRun, saved: SavedPlans, source: InputSource, options: ApplyOptions): Promise<Turn> {
+  const facts = saved.facts.get(start.path)!;
+  const seal = sealToCheckInputsOf(facts);
+  const leaf = seal ? await resolveInputs(start, source, seal.destroy ? 'last applied' : 'nothing') : start;
+  const verdict = verdictOn({ ...facts, changedInputs: seal && changedInputs(leaf, seal) });
+  switch (verdict.kind) {
+    case 'apply':
+    case 'resume':
+      return applyPlan(leaf, 'saved', verdict.seal, verdict.args);
+    case 'plan again':
+      leaf.transcript.emitLine(`Planning: ${verdict.reason}`);
+      if (verdict.dropped.length > 0) leaf.transcript.emitLine(describeDropped(verdict.dropped));
+      return applyAnew(leaf, { slot: 'saved', source, destroy: saved.destroy, args: verdict.args });
+    case 'skip':
+      return succeeded(
+        { ...leaf, knownOutputs: { kind: 'applied', outputs: plannedOutputs(leaf, 'saved') } },
+        verdict.reason,
       );
-    return { status: 'deferred', reason };
+    case 'defer': {
+      const message = `${leaf.path} was not applied: ${verdict.reason}.`;
+      if (!options.replansLater)
+        leaf.run.reportProblem({ severity: 'error', path: leaf.path, message, fix: replanAdvice(leaf) }, leaf.path);
+      return { leaf, result: { status: 'deferred', reason: verdict.reason } };
+    }
+    case 'refuse':
+      return fail({ message: verdict.reason, fix: replanAdvice(leaf) });
   }
-  if (seal.status !== 'applied') return applyPlan(job, 'saved', seal, replan ? forApply(given) : passed);
-  job.knowledge = { kind: 'applied', outputs: plannedOutputs(job, 'saved') };
-  return { status: 'ok', reason: 'already applied' };
+}
+
+/** Saved plans were seen when they were made, so they are asked about only where that is not enough. */
+async function approveSaved({ run, leaves, request }: Session, saved: SavedPlans, ask: boolean): Promise<void> {
+  const proposals = leaves.all.flatMap((leaf): Proposal[] => {
+    const verdict = verdictOn(saved.facts.get(leaf.path)!);
+    if ('seal' in verdict) return [{ leaf, plan: summaryOf(leaf, 'saved', verdict.seal) }];
+    return saved.destroy && verdict.kind !== 'skip' ? [{ leaf }] : [];
+  });
+  const verb = saved.destroy ? 'Destroy' : 'Apply';
+  if (proposals.length > 0 && (ask || cautionFor(request, verb, proposals)))
+    await approve(run, verb, saved.destroy ? proposals.reverse() : proposals);
+}
+
+async function openOrUndo(session: Session, { replan = false, beforehand }: ApplyOptions): Promise<SavedPlans> {
+  const undo = beforehand?.(session);
+  try {
+    const saved = await openSavedPlans(session, replan);
+    failWithAll(saved.refusals);
+    return saved;
+  } catch (error) {
+    undo?.();
+    throw error;
+  }
+}
+
+async function applyAll(session: Session, options: ApplyOptions): Promise<RunResult> {
+  const { accept, confirm } = session.request.consent;
+  const saved = await openOrUndo(session, options);
+  announceInheritance(session, saved);
+  if (saved.destroy) await guardDependents(session);
+  await approveSaved(session, saved, options.ask ?? false);
+
+  const mayAsk = confirm === undefined && (!accept || session.leaves.all.some(guardsDeletes));
+  const stage: Stage = { name: 'apply', nature: 'changes', reverse: saved.destroy, alone: options.replan && mayAsk };
+  const source = new Upstreams(session.leaves, 'plan');
+  const outcomes = await session.runStage(stage, async (start) => {
+    const { leaf, result } = await applyLeaf(start, saved, source, options);
+    return { leaf: options.scriptAfter && result.plan ? await runScript(leaf) : leaf, result };
+  });
+  if (allOk(outcomes)) for (const { plans } of session.handles) plans.markUsed();
+  return session.result(outcomes);
 }
 
 /** Applies the saved plans, and with `replan` also makes those that are wanting. */
 export function apply(request: Request, options: ApplyOptions = {}): Promise<RunResult> {
-  const { replan = false, scriptAfter, beforehand } = options;
-  if (!replan) refusePlanOptions(request.passed);
-  return withSession(request, async (session) => {
-    const undo = beforehand?.(session);
-    const saved = await openSavedPlans(session, replan).catch((error: unknown) => {
-      undo?.();
-      throw error;
-    });
-    if (saved.destroy) await guardDependents(session);
-    const verb = saved.destroy ? 'Destroy' : 'Apply';
-    const waiting = [...saved.seals].filter(
-      ([job, seal]) =>
-        isPending(seal) &&
-        (replan ? seal.status === 'planned' : seal.status !== 'deferred') &&
-        seal.mocked.length === 0 &&
-        !saved.objections.has(job),
-    );
-    if (needsName(request, verb) || (options.ask && waiting.length > 0)) {
-      const leaves = (saved.destroy ? [...saved.seals].reverse() : waiting).map(([job, seal]) => ({
-        path: job.path,
-        plan: seal && summaryOf(job, 'saved', seal),
-      }));
-      await approve(request, verb, leaves);
-    }
-    const alone = replan && !request.consent.accept && request.consent.confirm === undefined;
-    const outcomes = await session.run(
-      { name: 'apply', nature: 'changes', reverse: saved.destroy, alone },
-      async (job) => {
-        const result = await applyLeaf(job, saved, options);
-        if (scriptAfter && result.plan) await runScript(job);
-        return result;
-      },
-    );
-    if (allOk(outcomes)) for (const job of session.jobs.values()) job.plans.markUsed();
-    return session.result(outcomes);
-  });
+  const work = (): Promise<RunResult> => withSession(request, (session) => applyAll(session, options));
+  return options.replan ? notingPlan(request, work) : work();
 }

@@ -3,20 +3,21 @@ import type { Engine } from '../../engine/engine.js';
 import { outputsInState, type Outputs } from '../../engine/json.js';
 import type { Counts } from '../../workdir/counts.js';
 import type { Seal } from '../../workdir/plans.js';
-import { instancesIn, keepBackup } from '../../workdir/state-files.js';
-import { approve } from '../leaf/approval.js';
-import type { RunResult } from '../leaf/events.js';
-import { Job } from '../leaf/leaf-run.js';
-import { passthrough, withSecretsMarked } from './tf.js';
-import { ready } from '../steps/ready.js';
+import { instancesIn } from '../../workdir/state-files.js';
+import { composeLeafRun } from '../leaf/compose.js';
+import { leafHandle, stateLocation, type LeafHandle } from '../leaf/leaf-run.js';
 import type { Request } from '../leaf/request.js';
-import { objectionTo } from '../seal/verdict.js';
-import { Session } from '../session/session.js';
+import { Run } from '../leaf/run.js';
+import { flawIn } from '../seal/staleness.js';
+import { SEAL_STATUSES, type PlanState } from '../seal/statuses.js';
+import { verdictOn } from '../seal/verdict.js';
 import { readState } from '../state/transfer.js';
-import { visit } from '../steps/unselected-leaf.js';
+import { ensureInitialised } from '../steps/ready.js';
+import { withUnselectedLeaf } from '../steps/unselected-leaf.js';
+import { withSecretsMarked } from './output.js';
 
 export interface PlanStatus {
-  readonly state: 'not planned' | 'planned' | 'mocked' | 'deferred' | 'stale' | 'applied' | 'destroyed' | 'failed';
+  readonly state: PlanState;
   readonly changes?: Counts;
   readonly reason?: string | undefined;
   /** The saved plan, as the engine printed it. */
@@ -28,38 +29,37 @@ export interface Deployed {
   readonly resources: readonly { readonly address: string; readonly tainted: boolean }[];
 }
 
-async function standingOf(job: Job, seal: Seal): Promise<PlanStatus> {
-  const { status, changes, reason } = seal;
-  const text = job.plans.read('saved', 'txt');
-  if (status === 'used' || status === 'applied') return { state: seal.destroy ? 'destroyed' : 'applied', text };
-  if (status === 'unapproved') return { state: 'not planned' };
-  if (status === 'deferred') return { state: 'deferred', reason };
-  if (status !== 'planned') return { state: 'failed', reason: reason ?? 'its apply did not finish', text };
-  job.vars = seal.vars;
-  await job.compose(job.project);
-  const objection = objectionTo(job, seal);
-  return {
-    state: objection ? 'stale' : seal.mocked.length > 0 ? 'mocked' : 'planned',
-    changes,
-    reason: objection ?? reason,
-    text,
-  };
+async function statusOf(handle: LeafHandle, seal: Seal): Promise<PlanStatus> {
+  const { shownAs } = SEAL_STATUSES[seal.status];
+  const { changes, reason } = seal;
+  const text = handle.plans.read('saved', 'txt');
+  if (shownAs === 'applied') return { state: seal.destroy ? 'destroyed' : 'applied', text };
+  if (shownAs === 'failed') return { state: shownAs, reason: reason ?? 'its apply did not finish', text };
+  if (shownAs !== 'planned') return { state: shownAs, reason };
+  const flaw = flawIn(await composeLeafRun(handle, seal.vars), seal);
+  const verdict = verdictOn({ path: handle.path, environment: seal.environment, seal, replan: false, given: [], flaw });
+  if (verdict.kind === 'refuse') return { state: 'stale', changes, reason: verdict.reason, text };
+  return { state: verdict.kind === 'defer' ? 'mocked' : 'planned', changes, reason, text };
 }
 
 /** Looks at leaves without running them. The request selects none. */
 export class LeafInspector {
-  private readonly session: Session;
+  private readonly run: Run;
 
   constructor(request: Request, engine: Engine) {
-    this.session = new Session(request, engine);
+    this.run = new Run(request, engine);
+  }
+
+  private handle(path: string): LeafHandle {
+    return leafHandle(this.run, { path, environment: this.run.request.environment });
   }
 
   /** How far a leaf's saved plan has come, judged as `apply` would judge it. */
-  async standing(path: string): Promise<PlanStatus> {
-    const job = new Job(this.session, path);
+  async planStatus(path: string): Promise<PlanStatus> {
+    const handle = this.handle(path);
     try {
-      const seal = job.plans.readSeal();
-      return seal ? await standingOf(job, seal) : { state: 'not planned' };
+      const seal = handle.plans.readSeal();
+      return seal ? await statusOf(handle, seal) : { state: 'not planned' };
     } catch (error) {
       if (!(error instanceof ColonizeError)) throw error;
       return { state: 'stale', reason: error.message };
@@ -68,24 +68,12 @@ export class LeafInspector {
 
   /** Local state is only read. Any other takes the leaf's lock and the engine, and so waits for its turn. */
   async deployed(path: string, inTurn: (work: () => Promise<string>) => Promise<string>): Promise<Deployed> {
-    const { session } = this;
-    const job = new Job(session, path);
-    await job.compose();
-    const state = await (job.location?.file
-      ? readState(job)
-      : inTurn(() => visit(session, path, (each) => ready(each).then(() => readState(each)))));
-    return { outputs: withSecretsMarked(session, outputsInState(state)), resources: instancesIn(state) };
+    const { run } = this;
+    const { vars, project } = run.request;
+    const leaf = await composeLeafRun(this.handle(path), vars, project.refreshed());
+    const pull = (): Promise<string> =>
+      withUnselectedLeaf(run, leaf, vars, async (each) => readState(await ensureInitialised(each)));
+    const state = await (stateLocation(leaf)?.file ? readState(leaf) : inTurn(pull));
+    return { outputs: withSecretsMarked(run, outputsInState(state)), resources: instancesIn(state) };
   }
-}
-
-/** Makes Terraform forget a resource, once the user agrees and the state has been copied. */
-export async function removeFromState(request: Request, address: string): Promise<RunResult> {
-  await approve(
-    request,
-    `Remove ${address} from the state of`,
-    request.leaves.map((path) => ({ path })),
-  );
-  return passthrough({ ...request, command: 'tf', passed: ['state', 'rm', address] }, 'shown', async (job) => {
-    job.say(`A backup of the state is in ${keepBackup(job.folder, request.environment.name, await readState(job))}`);
-  });
 }

@@ -1,102 +1,71 @@
 import { isDeepStrictEqual } from 'node:util';
-import { readPlanExtras } from '../../engine/arguments.js';
 import { hooksFor } from '../../project/settings.js';
 import type { Seal } from '../../workdir/plans.js';
-import type { Result, RunResult } from '../leaf/events.js';
-
-import { cacheKeyOf } from '../seal/fingerprint.js';
-import { open } from '../state/guards.js';
-import { withFailedHooks } from '../leaf/hooks.js';
-import { describeInputs, resolveInputs } from '../steps/inputs.js';
-import type { Job } from '../leaf/leaf-run.js';
-import { enginePlan, masked, planLeaf, resultOf, type PlanSpec } from '../steps/plan.js';
-import { prepare, ready } from '../steps/ready.js';
+import type { RunResult } from '../leaf/events.js';
+import type { LeafHandle, LeafRun, Turn } from '../leaf/leaf-run.js';
 import type { Request } from '../leaf/request.js';
-import { changedInputs, objectionTo } from '../seal/verdict.js';
-import { withSession, type Session } from '../session/session.js';
+import { cacheKeyOf } from '../seal/fingerprint.js';
+import { changedInputs, flawIn } from '../seal/staleness.js';
+import { notingPlan } from '../seal/waiting.js';
+import { composeAndGuard } from '../session/open.js';
+import { withSession, type Session, type Stage } from '../session/session.js';
+import { planSpecOf, type PlanSpec } from '../steps/engine-plan.js';
+import { mockedInputs, resolveInputs, unknownInputs } from '../steps/inputs.js';
+import { planLeaf, turnAfterPlan, type Planning } from '../steps/plan.js';
+import { readyFor } from '../steps/ready.js';
+import { Upstreams } from '../steps/upstreams.js';
 
 export interface PlanOptions {
   readonly destroy?: boolean | undefined;
   readonly cached?: boolean | undefined;
   readonly upgrade?: boolean | undefined;
   /** Runs once the leaves are planned, while they are still locked. */
-  readonly afterwards?: ((session: Session, result: RunResult) => Promise<void>) | undefined;
+  readonly afterwards?: ((session: Session, result: RunResult) => void) | undefined;
 }
 
-export function intentOf({ passed }: Request, { destroy = false, upgrade }: PlanOptions): PlanSpec {
-  const extras = readPlanExtras(passed);
-  return { destroy: destroy || extras.destroy, args: extras.extra, upgrade };
+/** The saved plan, if it was asked for in the same way as this one. */
+export function candidateForReuse({ plans }: LeafHandle, { destroy, args, upgrade }: PlanSpec): Seal | undefined {
+  const seal = plans.readSeal();
+  const fits = !upgrade && seal?.status === 'planned' && seal.destroy === destroy && isDeepStrictEqual(seal.args, args);
+  return fits ? seal : undefined;
 }
 
-async function reusablePlan(job: Job, { destroy, args, upgrade }: PlanSpec): Promise<Seal | undefined> {
-  const seal = job.plans.readSeal();
-  if (upgrade || seal?.status !== 'planned' || seal.destroy !== destroy || !isDeepStrictEqual(seal.args, args))
-    return undefined;
+/** For a leaf that has its inputs. */
+export function isReusable(leaf: LeafRun, seal: Seal): boolean {
+  const sameInputs = !changedInputs(leaf, seal) && isDeepStrictEqual(mockedInputs(leaf), seal.mocked);
+  return sameInputs && seal.basis === cacheKeyOf(leaf) && !flawIn(leaf, seal);
+}
 
-  await prepare(job);
-  if (objectionTo(job, seal)) return undefined;
-  await resolveInputs(job, destroy ? 'last applied' : 'mock');
-  const mocked = job.inputs?.filter((entry) => entry.mocked).map(({ input }) => input.name) ?? [];
-  if (changedInputs(job, seal) || !isDeepStrictEqual(mocked, seal.mocked)) return undefined;
+async function planOrReuse(start: LeafRun, planning: Planning): Promise<Turn> {
+  const seal = candidateForReuse(start, planning);
+  if (!seal) return turnAfterPlan(await planLeaf(start, planning), 'saved');
+  let leaf = await resolveInputs(start, planning.source, seal.destroy ? 'last applied' : 'mock');
   // A hook may build a file or export a variable that the plan reads.
-  if (hooksFor(job.settings, 'before', 'plan').length > 0) await withFailedHooks(job, 'plan', () => ready(job, 'plan'));
-  if (seal.basis !== cacheKeyOf(job) || objectionTo(job, seal)) return undefined;
-  if (seal.plan !== undefined && mocked.length === 0) job.plans.publish();
-  return seal;
+  if (unknownInputs(leaf).length === 0 && hooksFor(leaf.settings, 'before', 'plan').length > 0)
+    leaf = await readyFor(leaf, 'plan');
+  if (!isReusable(leaf, seal)) return turnAfterPlan(await planLeaf(leaf, planning), 'saved');
+  if (seal.plan !== undefined && seal.mocked.length === 0) leaf.plans.publish();
+  return turnAfterPlan({ leaf, seal: { ...seal, reason: seal.reason ?? 'the saved plan was reused' } }, 'saved');
+}
+
+async function planAll(session: Session, options: PlanOptions): Promise<RunResult> {
+  const spec = planSpecOf(session.request.passed, options);
+  await composeAndGuard(session);
+  const source = new Upstreams(session.leaves, 'plan');
+  const upstreams = new Set(session.leaves.all.flatMap(({ composed }) => composed.inputs.map(({ path }) => path)));
+  const stage: Stage = { name: 'plan', nature: 'reads', reverse: spec.destroy };
+  const outcomes = await session.runStage(stage, async (leaf, releaseDependents) => {
+    // Reading a plan back takes as long as making it, and the next leaf need not wait unless it depends on the answer.
+    const matters = upstreams.has(leaf.path) || hooksFor(leaf.settings, 'after', 'plan').length > 0;
+    const onPlanned = matters ? undefined : releaseDependents;
+    const planning: Planning = { ...spec, slot: 'saved', source, standIn: 'mock', onPlanned };
+    return options.cached ? planOrReuse(leaf, planning) : turnAfterPlan(await planLeaf(leaf, planning), 'saved');
+  });
+  const result = session.result(outcomes);
+  options.afterwards?.(session, result);
+  return result;
 }
 
 export function plan(request: Request, options: PlanOptions = {}): Promise<RunResult> {
-  const intent = intentOf(request, options);
-  return withSession(request, async (session) => {
-    await open(session);
-    const upstreams = new Set([...session.jobs.values()].flatMap(({ leaf }) => leaf.inputs.map(({ path }) => path)));
-    const outcomes = await session.run(
-      { name: 'plan', nature: 'reads', reverse: intent.destroy },
-      async (job, releaseDependents) => {
-        const cached = options.cached ? await reusablePlan(job, intent) : undefined;
-        if (cached) return { ...resultOf(job, 'saved', cached), reason: cached.reason ?? 'the saved plan was reused' };
-        // Reading a plan back takes as long as making it, and the next leaf need not wait unless it depends on the answer.
-        const matters = upstreams.has(job.path) || hooksFor(job.settings, 'after', 'plan').length > 0;
-        return resultOf(
-          job,
-          'saved',
-          await planLeaf(job, 'saved', { ...intent, onPlanned: matters ? undefined : releaseDependents }, 'mock'),
-        );
-      },
-    );
-    const result = session.result(outcomes);
-    await options.afterwards?.(session, result);
-    return result;
-  });
-}
-
-async function driftOf(job: Job, intent: PlanSpec): Promise<Result> {
-  await prepare(job);
-  const unknown = await resolveInputs(job, 'state');
-  if (unknown.length > 0) return { status: 'deferred', reason: `not applied yet: it needs ${describeInputs(unknown)}` };
-  return withFailedHooks(job, 'plan', async () => {
-    await ready(job, 'plan');
-    const { json, text } = await enginePlan(job, 'scratch', intent);
-    job.plans.removeFiles('scratch');
-    const { changes, hasChanges } = json;
-    const [actions, drift] = [masked(job, json.actions), masked(job, json.drift)];
-    const causes = [
-      drift.length > 0 ? 'changed outside Terraform' : [],
-      json.unapplied ? 'code not yet applied' : [],
-    ].flat();
-    return {
-      status: 'ok',
-      reason: causes.join('; ') || undefined,
-      plan: { actions, changes, drift, text, hasChanges: hasChanges || drift.length > 0 },
-    };
-  });
-}
-
-/** Plans against what is deployed, and leaves the saved plans alone. */
-export function drift(request: Request): Promise<RunResult> {
-  const intent = { ...intentOf(request, {}), destroy: false };
-  return withSession(request, async (session) => {
-    await open(session);
-    return session.result(await session.run({ name: 'drift', nature: 'reads' }, (job) => driftOf(job, intent)));
-  });
+  return notingPlan(request, () => withSession(request, (session) => planAll(session, options)));
 }

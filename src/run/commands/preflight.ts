@@ -1,65 +1,63 @@
 import { randomBytes } from 'node:crypto';
-import { fail, Diagnostics } from '../../diagnostics/diagnostic.js';
+import { fail } from '../../diagnostics/diagnostic.js';
 import { inWords } from '../../diagnostics/suggest.js';
 import { environmentNamed, preflightName } from '../../project/environment-names.js';
-import { preppedFor, snapshotLeaf } from '../../workdir/survey.js';
-import { writeLeaf } from '../../workdir/writer.js';
-import { applyAnew } from '../steps/apply.js';
-import { destroyLeaves } from './destroy.js';
+import { restoreLeaves, snapshotLeaf } from '../../workdir/snapshot.js';
+import { advice } from '../leaf/advice.js';
 import type { Outcome, RunResult } from '../leaf/events.js';
-import { open } from '../state/guards.js';
-import { runHooks, withFailedHooks } from '../leaf/hooks.js';
-import type { Job } from '../leaf/leaf-run.js';
-import { intentOf } from './plan.js';
+import { runHooks } from '../leaf/hooks.js';
+import { stateLocation, type LeafRun, type Turn } from '../leaf/leaf-run.js';
 import type { Request } from '../leaf/request.js';
-import { allOk, Session, withSession } from '../session/session.js';
+import { Run } from '../leaf/run.js';
+import { composeAndGuard, STATELESS } from '../session/open.js';
+import { allOk, Session, succeeded, withSession } from '../session/session.js';
+import { applyAnew } from '../steps/apply.js';
+import { planSpecOf } from '../steps/engine-plan.js';
+import { Upstreams } from '../steps/upstreams.js';
+import { destroyLeaves } from './destroy.js';
 
 /** A preflight ends by destroying its state's resources, so there must be no doubt that the state is its own. */
-export function requireOwnState(job: Job): void {
-  const { backend, settings, inputs } = job.leaf;
-  if (settings.sharedState || (!job.location && (backend.workspace === undefined || backend.type === 'cloud'))) {
+export function requireOwnState(leaf: LeafRun): void {
+  const { backend, settings, inputs } = leaf.composed;
+  const hasOwnWorkspace = backend.workspace !== undefined && backend.type !== 'cloud';
+  if (settings.sharedState || (!stateLocation(leaf) && !hasOwnWorkspace)) {
     fail({
       at: backend.at,
-      message: `Colonize cannot be sure that ${job.path} would get a state of its own, and a preflight destroys all that is in it.`,
+      message: `Colonize cannot be sure that ${leaf.path} would get a state of its own, and a preflight destroys all that is in it.`,
       fix: 'Put ${var.environment} in a state location that is wholly in the backend settings, without shared_state, or leave the leaf out with --exclude.',
     });
   }
-  const outside = inputs.find(({ path }) => !job.session.jobs.has(path));
+  const outside = inputs.find(({ path }) => !leaf.run.request.leaves.includes(path));
   if (outside)
     fail({
       at: outside.at,
-      message: `${job.path} needs an output of ${outside.path}, which is not selected.`,
+      message: `${leaf.path} needs an output of ${outside.path}, which is not selected.`,
       fix: 'Add --with-dependencies.',
     });
 }
 
+async function testLeaf(start: LeafRun): Promise<Turn> {
+  const hooked = await runHooks(start, 'before', 'test');
+  return succeeded(await runHooks(hooked, 'after', 'test'));
+}
+
 async function build(session: Session, started: string[]): Promise<Outcome[]> {
-  const intent = { ...intentOf(session.request, {}), destroy: false };
-  const applied = await session.run({ name: 'apply', nature: 'changes' }, (job) => {
-    started.push(job.path);
-    return applyAnew(job, intent, 'scratch');
+  const spec = { ...planSpecOf(session.request.passed), destroy: false };
+  const source = new Upstreams(session.leaves, 'plan');
+  const applied = await session.runStage({ name: 'apply', nature: 'changes' }, (leaf) => {
+    started.push(leaf.path);
+    return applyAnew(leaf, { ...spec, slot: 'scratch', source });
   });
   if (!allOk(applied)) return applied;
-  const tested = await session.run({ name: 'test', nature: 'changes' }, (job) =>
-    withFailedHooks(job, 'test', async () => {
-      await runHooks(job, 'before', 'test');
-      await runHooks(job, 'after', 'test');
-      return { status: 'ok' };
-    }),
-  );
+  const tested = await session.runStage({ name: 'test', nature: 'changes' }, testLeaf);
   return tested.map((outcome, index) => ({ ...outcome, plan: applied[index]!.plan }));
 }
 
 /** It has its own signal: the interrupt that ended the build must not end this too. */
-async function tearDown({ request, engine, locks }: Session, leaves: readonly string[]): Promise<Outcome[]> {
-  const session = new Session(
-    { ...request, leaves, keepGoing: true, interrupt: new AbortController().signal },
-    engine,
-    locks,
-  );
-  const problems = new Diagnostics();
-  await session.compose(problems);
-  problems.throwIfErrors();
+async function tearDown({ request, run }: Session, leaves: readonly string[]): Promise<Outcome[]> {
+  const again = { ...request, leaves, keepGoing: true, interrupt: new AbortController().signal };
+  const session = new Session(new Run(again, run.engine, run.locks));
+  await composeAndGuard(session, STATELESS);
   return destroyLeaves(session);
 }
 
@@ -68,25 +66,24 @@ export function throwaway(request: Request): Request {
   return {
     ...request,
     environment: environmentNamed(request.project.config, name),
+    wording: { ...request.wording, environmentFrom: `a throwaway copy of ${request.environment.name}` },
     consent: { ...request.consent, accept: true },
   };
+}
+
+function combined(built: Outcome, destroyed: Outcome | undefined): Outcome {
+  const ms = built.ms + (destroyed?.ms ?? 0);
+  if (!destroyed || destroyed.status === 'ok') return { ...built, ms };
+  return { ...destroyed, ms, status: 'failed', reason: `not destroyed: ${destroyed.reason}` };
 }
 
 /** Builds a throwaway environment that extends the given one, tests it, and destroys it whatever happens. */
 export function preflight(given: Request): Promise<RunResult> {
   const request = throwaway(given);
-  const { project, leaves, environment } = request;
+  const { project, environment } = request;
   return withSession(request, async (session) => {
-    await open(session, { also: requireOwnState });
-    const earlier = leaves.map(
-      (leaf) => [leaf, preppedFor(project.root, leaf) === undefined ? [] : snapshotLeaf(project, leaf)] as const,
-    );
-    session.request.listener({
-      kind: 'output',
-      path: undefined,
-      stream: 'stderr',
-      line: `The throwaway environment is ${environment.name}.`,
-    });
+    const earlier = request.leaves.map((leaf) => snapshotLeaf(project, leaf));
+    await composeAndGuard(session, { also: requireOwnState });
     const started: string[] = [];
     let built: Outcome[];
     let destroyed: Outcome[];
@@ -94,24 +91,17 @@ export function preflight(given: Request): Promise<RunResult> {
       built = await build(session, started);
     } finally {
       destroyed = await tearDown(session, started);
-      for (const [leaf, files] of earlier) writeLeaf(project, leaf, files, 'replace');
+      restoreLeaves(project, earlier);
     }
-    const left = destroyed.filter(({ status }) => status !== 'ok');
+    const left = destroyed.filter(({ status }) => status !== 'ok').map(({ path }) => path);
     if (left.length > 0) {
-      session.tell({
+      session.run.reportProblem({
         severity: 'error',
-        message: `${environment.name} may still have resources in ${inWords(left.map(({ path }) => path))}.`,
-        fix: `Mend the cause, and run "colonize destroy -e ${environment.name}".`,
+        message: `${environment.name} may still have resources in ${inWords(left)}.`,
+        fix: `Mend the cause, and run ${advice(request, 'destroy')}.`,
       });
     }
-    return session.result(
-      built.map((outcome) => {
-        const after = destroyed.find(({ path }) => path === outcome.path);
-        const ms = outcome.ms + (after?.ms ?? 0);
-        return after && left.includes(after)
-          ? { ...after, ms, status: 'failed', reason: `not destroyed: ${after.reason}` }
-          : { ...outcome, ms };
-      }),
-    );
+    const teardowns = new Map(destroyed.map((outcome) => [outcome.path, outcome]));
+    return session.result(built.map((outcome) => combined(outcome, teardowns.get(outcome.path))));
   });
 }

@@ -19,6 +19,8 @@ export interface Result {
   readonly plan?: PlanSummary | undefined;
   /** The end of what a failed leaf printed, with secrets masked. */
   readonly error?: string;
+  /** For `tf`: the engine ended with this code, and meant no failure by it. */
+  readonly exitCode?: 2;
 }
 
 export interface Outcome extends Result {

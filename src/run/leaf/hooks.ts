@@ -1,17 +1,14 @@
-import { join } from 'node:path';
 import { secretsInVariable } from '../../compose/secrets/find.js';
-import { ColonizeError, fail } from '../../diagnostics/diagnostic.js';
+import { Diagnostics, fail } from '../../diagnostics/diagnostic.js';
 import { placeOf } from '../../diagnostics/source.js';
 import { Exact, printJson } from '../../hcl/json.js';
 import { asText, type Value } from '../../hcl/value.js';
-import type { Phase, Step } from '../../project/settings-file.js';
+import type { Moment, Phase, Step } from '../../project/settings-file.js';
 import { hooksFor, type Hook } from '../../project/settings.js';
-import { readIfPresent, removeIfPresent } from '../../workdir/disk.js';
-import { RECORDS_FOLDER, writePrivately } from '../../workdir/records.js';
-import type { Job } from './leaf-run.js';
+import { collectExports } from '../../workdir/scratch.js';
+import type { LeafContext } from './leaf-run.js';
 import { requireSuccess, runProgram, SHELL } from './programs.js';
 
-const EXPORT_FILE = `${RECORDS_FOLDER}/export`;
 /** Linux refuses to start a program with a variable over 128 KiB. */
 const LONGEST_VARIABLE = 30_000;
 
@@ -19,7 +16,7 @@ const LONGEST_VARIABLE = 30_000;
 export const hookArguments = ({ run }: Hook): string[] => ['-e', '-c', run];
 
 /** Each value as `TF_VAR_name`: text as it is, and anything else as JSON. */
-export function valueVariables({ composed, inputs = [] }: Job): Record<string, string> {
+export function valueVariables({ composed, inputs = [] }: LeafContext): Record<string, string> {
   const values: [string, Value][] = [
     ...[...(composed?.values.values() ?? [])].map(({ name, value }): [string, Value] => [name, value]),
     ...inputs.map(({ input, value }): [string, Value] => [input.name, value]),
@@ -30,9 +27,9 @@ export function valueVariables({ composed, inputs = [] }: Job): Record<string, s
   return Object.fromEntries(texts.filter(([, text]) => text.length <= LONGEST_VARIABLE && !text.includes('\0')));
 }
 
-function takeExports(job: Job, text: string, { at }: Hook): void {
-  text.split(/\r?\n/).forEach((line, index) => {
-    if (/^\s*(#|$)/.test(line)) return;
+function parseExports(text: string, { at }: Hook): Record<string, string> {
+  const entries = text.split(/\r?\n/).flatMap((line, index) => {
+    if (/^\s*(#|$)/.test(line)) return [];
     const [, name = '', value = ''] =
       /^(?:export )?([A-Za-z_][\w-]*)=([^\0]*)$/.exec(line) ??
       fail({
@@ -40,41 +37,52 @@ function takeExports(job: Job, text: string, { at }: Hook): void {
         message: `Line ${index + 1} of what this hook wrote to $COLONIZE_EXPORT is not NAME=value.`,
         fix: 'Write one NAME=value a line, without quotes.',
       });
-    job.exported[name] = value;
-    job.session.redactor.add(secretsInVariable(job.project.config, job.composed?.variables, name, value));
+    return [[name, value] as const];
   });
+  return Object.fromEntries(entries);
 }
 
-async function runHook(job: Job, hook: Hook, when: string): Promise<void> {
-  const file = join(job.folder, EXPORT_FILE);
-  writePrivately(job.folder, EXPORT_FILE, '');
-  try {
-    const env = { ...valueVariables(job), ...job.exported, COLONIZE_EXPORT: file };
-    const ran = await runProgram(job, { name: 'sh', path: SHELL, args: hookArguments(hook), env });
-    requireSuccess(job, ran, `The ${when} hook at ${placeOf(hook.at)}`);
-    takeExports(job, readIfPresent(file) ?? '', hook);
-  } finally {
-    removeIfPresent(file);
+export function withExports<T extends LeafContext>(leaf: T, exports: Readonly<Record<string, string>>): T {
+  return { ...leaf, exported: { ...leaf.exported, ...exports } };
+}
+
+async function runHook<T extends LeafContext>(leaf: T, hook: Hook, when: string): Promise<T> {
+  const written = await collectExports(leaf.folder, async (file) => {
+    const env = { ...valueVariables(leaf), ...leaf.exported, COLONIZE_EXPORT: file };
+    const ran = await runProgram(leaf, { name: 'sh', path: SHELL, args: hookArguments(hook), env });
+    requireSuccess(leaf, ran, `The ${when} hook at ${placeOf(hook.at)}`);
+  });
+  const exports = parseExports(written, hook);
+  for (const [name, text] of Object.entries(exports))
+    leaf.run.redactor.add(secretsInVariable(leaf.project.config, leaf.composed?.variables, name, text));
+  return withExports(leaf, exports);
+}
+
+/** Runs the hooks of one moment, from the root to the leaf. The first that fails ends it, after the `failed` hooks. */
+export async function runHooks<T extends LeafContext>(start: T, phase: Phase, step: Step): Promise<T> {
+  const moment: Moment = `${phase} ${step}`;
+  if (start.hooksRun.includes(moment)) return start;
+  let leaf: T = { ...start, hooksRun: [...start.hooksRun, moment] };
+  for (const hook of hooksFor(start.settings, phase, step)) {
+    const run = (current: T): Promise<T> => runHook(current, hook, `${phase}-${step}`);
+    leaf = await (phase === 'failed' ? run(leaf) : withFailedHooks(leaf, step, run));
   }
-}
-
-/** Runs the hooks of one moment, from the root to the leaf. The first that fails ends it. */
-export function runHooks(job: Job, phase: Phase, step: Step): Promise<void> {
-  return job.once(`${phase} ${step}`, async () => {
-    for (const hook of hooksFor(job.settings, phase, step)) await runHook(job, hook, `${phase}-${step}`);
-  });
+  return leaf;
 }
 
 /** If `work` fails, the step's `failed` hooks run, and the failure stands whatever they do. */
-export async function withFailedHooks<T>(job: Job, step: Step, work: () => Promise<T>): Promise<T> {
+export async function withFailedHooks<L extends LeafContext, T>(
+  leaf: L,
+  step: Step,
+  work: (leaf: L) => Promise<T>,
+): Promise<T> {
   try {
-    return await work();
+    return await work(leaf);
   } catch (error) {
-    if (job.interrupt.aborted) throw error;
-    await runHooks(job, 'failed', step).catch((second: unknown) => {
-      if (!(second instanceof ColonizeError)) throw second;
-      for (const diagnostic of second.diagnostics) job.session.tell({ ...diagnostic, severity: 'warning' }, job.path);
-    });
+    if (leaf.interrupt.aborted) throw error;
+    const second = new Diagnostics();
+    await second.attemptAsync(() => runHooks(leaf, 'failed', step));
+    for (const diagnostic of second.all) leaf.run.reportProblem({ ...diagnostic, severity: 'warning' }, leaf.path);
     throw error;
   }
 }

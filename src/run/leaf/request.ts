@@ -1,9 +1,38 @@
 import type { Vars } from '../../compose/values/command-line.js';
 import type { Environment } from '../../project/environment-names.js';
 import type { Project } from '../../project/project.js';
-import type { Consent } from './approval.js';
-import type { Listener } from './events.js';
 import type { Graph } from '../order/graph.js';
+import type { Listener, PlanSummary } from './events.js';
+
+export interface Approval {
+  /** What would be done, such as `Destroy`. */
+  readonly verb: string;
+  readonly environment: string;
+  readonly leaves: readonly { readonly path: string; readonly plan?: PlanSummary | undefined }[];
+  /** Why `yes` is not enough, where it is not. */
+  readonly caution: string | undefined;
+  /** The one answer that means yes. */
+  readonly expected: string;
+  /** The flag that gives that answer beforehand. */
+  readonly flag: string;
+}
+
+export interface Consent {
+  readonly accept?: boolean | undefined;
+  /** The environment's name, given beforehand. */
+  readonly confirm?: string | undefined;
+  ask(approval: Approval): Promise<string>;
+}
+
+/** How the user put the request, so that advice can put it the same way. */
+export interface Wording {
+  /** `-C` and its folder, if given. */
+  readonly place: readonly string[];
+  /** The paths and flags that chose the leaves. */
+  readonly selection: readonly string[];
+  /** Where the environment came from, if not from `-e`. */
+  readonly environmentFrom?: string | undefined;
+}
 
 /** What the command line, or the dashboard, asks of a run. */
 export interface Request {
@@ -12,11 +41,12 @@ export interface Request {
   readonly environment: Environment;
   readonly graph: Graph;
   readonly leaves: readonly string[];
+  readonly wording: Wording;
   readonly vars: Vars;
   /** Arguments for the engine. */
   readonly passed: readonly string[];
-  /** Only when the user gave a number. */
-  readonly jobs?: number | undefined;
+  /** How many leaves may run at once, only when the user gave a number. */
+  readonly concurrency?: number | undefined;
   readonly keepGoing?: boolean | undefined;
   readonly skipScript?: boolean | undefined;
   /** Destroy a leaf although a deployed one depends on it. */

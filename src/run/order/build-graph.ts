@@ -1,4 +1,5 @@
-import { fail, Diagnostics, type Diagnostic } from '../../diagnostics/diagnostic.js';
+import { refuseNonLeaf } from '../../compose/checks/unlisted.js';
+import { Diagnostics, fail, type Diagnostic } from '../../diagnostics/diagnostic.js';
 import { baseEnvironment, type Environment } from '../../project/environment-names.js';
 import { baseName, isWithin, ROOT } from '../../project/paths.js';
 import type { Project } from '../../project/project.js';
@@ -67,7 +68,10 @@ class GraphBuilder {
     if (this.edges.has(path)) return [path];
     if (this.edges.has(endOf(path))) return [endOf(path)];
     const tree = treeAt(this.project, path, this.environment, new Diagnostics(), at);
-    if (!this.listed.has(leaf)) this.include(tree.path);
+    if (!this.listed.has(leaf)) {
+      if (!tree.entries) refuseNonLeaf(this.project, tree.path);
+      this.include(tree.path);
+    }
     const nodes = this.edges.has(lastNode(tree))
       ? [lastNode(tree)]
       : this.leaves.filter((other) => isWithin(other, tree.path));

@@ -47,6 +47,17 @@ export class Graph {
     problems.throwIfErrors();
   }
 
+  /** This graph, or where these leaves meet a cycle, one of build order alone. Its `check` still reports the cycle. */
+  orderable(leaves: readonly string[]): Graph {
+    const problems = new Diagnostics();
+    if (problems.attempt(() => this.inRunOrder(leaves))) return this;
+    const isOrder = ({ kind }: Edge): boolean => kind === 'order' || kind === 'part';
+    return new Graph(
+      new Map([...this.edges].map(([node, edges]) => [node, edges.filter(isOrder)])),
+      new Map(this.leaves.map((leaf) => [leaf, [...(this.mistakes.get(leaf) ?? []), ...problems.all]])),
+    );
+  }
+
   /** Build order, except that a leaf's dependencies come before it. */
   inRunOrder(leaves: readonly string[]): string[] {
     const wanted = new Set(leaves);
@@ -99,7 +110,8 @@ export class Graph {
   }
 
   order(leaves: readonly string[], orderEdges: OrderEdges, direction: 'forward' | 'reverse' = 'forward'): Order {
-    const [sorted, waits] = [this.inRunOrder(leaves), this.waits(orderEdges)];
+    const sorted = this.inRunOrder(leaves);
+    const waits = this.waits(orderEdges);
     return direction === 'forward' ? { leaves: sorted, waits } : { leaves: sorted.reverse(), waits: reversed(waits) };
   }
 

@@ -1,4 +1,5 @@
-import { fail, Diagnostics } from '../../diagnostics/diagnostic.js';
+import { refuseNonLeaf } from '../../compose/checks/unlisted.js';
+import { Diagnostics, fail } from '../../diagnostics/diagnostic.js';
 import { didYouMean, inWords } from '../../diagnostics/suggest.js';
 import { baseEnvironment, type Environment } from '../../project/environment-names.js';
 import { baseName, isGlob, leavesProject, levelsOf, parentPath, ROOT } from '../../project/paths.js';
@@ -12,6 +13,8 @@ import type { Graph } from './graph.js';
 /** Paths and globs are from the root. */
 export interface Criteria {
   readonly paths: readonly string[];
+  /** Take a folder that is no leaf for one, as `clean` must. */
+  readonly anyFolder?: boolean | undefined;
   readonly exclude?: readonly string[];
   readonly tags?: readonly string[];
   /** Gives the reason for each of these leaves that has changed. */
@@ -53,6 +56,7 @@ async function leavesAt(
   project: Project,
   pattern: string,
   environment: Environment | undefined,
+  anyFolder: boolean,
   problems: Diagnostics,
 ): Promise<string[]> {
   const folder = fixedPart(project, pattern);
@@ -68,7 +72,9 @@ async function leavesAt(
         )}?`,
       });
   }
-  const leaves = leavesOf(treeAt(project, folder, environment, problems));
+  const tree = treeAt(project, folder, environment, problems);
+  if (!tree.entries && !anyFolder) refuseNonLeaf(project, tree.path);
+  const leaves = leavesOf(tree);
   if (folder === pattern) return leaves;
   const found = leaves.filter(await matcherFor(project, pattern));
   return found.length > 0
@@ -76,25 +82,27 @@ async function leavesAt(
     : fail({ message: `No leaf matches "${pattern}".`, fix: 'Run "colonize list" to see the leaves.' });
 }
 
-export async function select(
+async function namedLeaves(
   project: Project,
   environment: Environment | undefined,
-  criteria: Criteria,
-): Promise<Selection> {
-  const { paths, exclude = [], tags = [], changed, shard } = criteria;
+  { paths, anyFolder = false }: Criteria,
+): Promise<string[]> {
   const problems = new Diagnostics();
   const named = new Set<string>();
-  for (const path of paths)
-    for (const leaf of (await problems.attemptAsync(() => leavesAt(project, path, environment, problems))) ?? [])
-      named.add(leaf);
+  for (const path of paths) {
+    const leaves = await problems.attemptAsync(() => leavesAt(project, path, environment, anyFolder, problems));
+    for (const leaf of leaves ?? []) named.add(leaf);
+  }
   problems.throwIfErrors();
+  return [...named];
+}
 
-  let built: Graph | undefined;
-  const graph = (): Graph => (built ??= buildGraph(project, environment, [...named]));
-  const settingsOf = (leaf: string): Settings =>
-    settingsFor(project, leaf, environment ?? baseEnvironment(project.config));
-  const tagsOf = (leaf: string): readonly string[] => settingsOf(leaf).tags;
-  let leaves = [...named];
+function tagged(
+  leaves: readonly string[],
+  tags: readonly string[],
+  tagsOf: (leaf: string) => readonly string[],
+  graph: () => Graph,
+): string[] {
   for (const tag of tags) {
     if (leaves.some((leaf) => tagsOf(leaf).includes(tag))) continue;
     const known = [...new Set(graph().leaves.flatMap(tagsOf))].sort();
@@ -104,23 +112,36 @@ export async function select(
         fix: `${didYouMean(tag, known)}${known.length > 0 ? `The tags are ${inWords(known, 20)}.` : 'Add tags: to a settings.yaml.'}`,
       });
   }
-  if (tags.length > 0) leaves = leaves.filter((leaf) => tagsOf(leaf).some((tag) => tags.includes(tag)));
+  return leaves.filter((leaf) => tagsOf(leaf).some((tag) => tags.includes(tag)));
+}
+
+async function without(project: Project, leaves: readonly string[], pattern: string): Promise<string[]> {
+  const matches = await matcherFor(project, pattern);
+  const anywhere = (): string[] => leavesOf(treeAt(project, fixedPart(project, pattern), undefined, new Diagnostics()));
+  // A mistyped exclusion would let a command reach the very leaf that it was to spare.
+  if (!leaves.some(matches) && !anywhere().some(matches))
+    fail({ message: `--exclude "${pattern}" matches no leaf.`, fix: 'Run "colonize list" to see the leaves.' });
+  return leaves.filter((leaf) => !matches(leaf));
+}
+
+export async function select(
+  project: Project,
+  environment: Environment | undefined,
+  criteria: Criteria,
+): Promise<Selection> {
+  const { paths, exclude = [], tags = [], changed, shard } = criteria;
+  const named = await namedLeaves(project, environment, criteria);
+  let built: Graph | undefined;
+  const graph = (): Graph => (built ??= buildGraph(project, environment, named));
+  const settingsOf = (leaf: string): Settings =>
+    settingsFor(project, leaf, environment ?? baseEnvironment(project.config));
+
+  let leaves = tags.length > 0 ? tagged(named, tags, (leaf) => settingsOf(leaf).tags, graph) : named;
   const reasons = new Map(await changed?.(leaves));
   if (changed) leaves = leaves.filter((leaf) => reasons.has(leaf));
-
   if (criteria.withDependencies || criteria.withDependents || paths.length > 1)
     leaves = related(graph(), leaves, criteria, reasons);
-  for (const pattern of exclude) {
-    const matches = await matcherFor(project, pattern);
-    // A mistyped exclusion would let a command reach the very leaf that it was to spare.
-    if (
-      !leaves.some(matches) &&
-      !leavesOf(treeAt(project, fixedPart(project, pattern), undefined, new Diagnostics())).some(matches)
-    ) {
-      fail({ message: `--exclude "${pattern}" matches no leaf.`, fix: 'Run "colonize list" to see the leaves.' });
-    }
-    leaves = leaves.filter((leaf) => !matches(leaf));
-  }
+  for (const pattern of exclude) leaves = await without(project, leaves, pattern);
   if (shard) leaves = shardOf(leaves, shard, (leaf) => settingsOf(leaf).inputs.map(({ path }) => path));
   return { leaves, reasons, graph };
 }
@@ -152,7 +173,8 @@ function shardOf(
   const groups = new Map(leaves.map((leaf) => [leaf, [leaf]]));
   for (const leaf of leaves) {
     for (const source of sourcesOf(leaf)) {
-      const [into, from] = [groups.get(source), groups.get(leaf)!];
+      const into = groups.get(source);
+      const from = groups.get(leaf)!;
       if (!into || into === from) continue;
       into.push(...from);
       for (const member of from) groups.set(member, into);

@@ -1,16 +1,16 @@
-import { warnOfNewVars, warnOfCompetingValues } from '../../compose/checks/warnings.js';
+import { checkComposedLeaf } from '../../compose/checks/leaf.js';
 import { composeLeaf } from '../../compose/compose-leaf.js';
 import type { ComposedLeaf } from '../../compose/composed-leaf.js';
 import { generatedFiles } from '../../compose/generated/files.js';
 import { blocksOf } from '../../compose/terraform/files.js';
 import type { Vars } from '../../compose/values/command-line.js';
-import type { Diagnostics } from '../../diagnostics/diagnostic.js';
+import { Diagnostics, type Diagnostic } from '../../diagnostics/diagnostic.js';
 import type { Environment } from '../../project/environment-names.js';
 import { childPath, onDisk } from '../../project/paths.js';
 import type { Project } from '../../project/project.js';
 import { hasPrepHooks, settingsFor } from '../../project/settings.js';
 import { fileHoldsState, PLAIN_STATE_FILE } from '../../workdir/state-files.js';
-import type { Writer } from '../../workdir/writer.js';
+import type { Writer, Written } from '../../workdir/writer.js';
 
 /** The leaves of one prep. Each thread that works on it takes the next one that no other has. */
 export interface SharedWork {
@@ -20,7 +20,7 @@ export interface SharedWork {
   readonly next: Int32Array;
 }
 
-function warnOfPlainState(project: Project, { path, environment }: ComposedLeaf, problems: Diagnostics): void {
+export function warnOfPlainState(project: Project, { path, environment }: ComposedLeaf, problems: Diagnostics): void {
   if (project.folder(path).alike(PLAIN_STATE_FILE).length === 0) return;
   const file = childPath(path, PLAIN_STATE_FILE);
   if (!fileHoldsState(onDisk(project.root, file))) return;
@@ -31,35 +31,56 @@ function warnOfPlainState(project: Project, { path, environment }: ComposedLeaf,
   });
 }
 
-/** What a share of the leaves still needs a process for. */
-export interface Needs {
-  readonly withModules: string[];
-  hooks: boolean;
+export function callsModules({ units }: ComposedLeaf): boolean {
+  return blocksOf(units, 'module').primary.length > 0;
+}
+
+/** What one thread found in its share of the leaves. */
+export interface Staged {
+  /** Each with the place in build order of the first leaf that had it. */
+  readonly found: readonly { readonly index: number; readonly diagnostic: Diagnostic }[];
+  readonly withModules: readonly string[];
+  readonly hooks: boolean;
+}
+
+export interface Committed {
+  readonly written: readonly Written[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+function stageLeaf(project: Project, leaf: ComposedLeaf, vars: Vars, writer: Writer, problems: Diagnostics): void {
+  const seen = {
+    entries: project.folder(leaf.path).entries,
+    own: leaf.units.filter(({ role }) => role === 'own').map(({ file }) => file),
+  };
+  problems.attempt(() => writer.stage(leaf.path, generatedFiles(project.config, leaf), 'keep', seen));
+  checkComposedLeaf(project, leaf, vars, problems);
+  warnOfPlainState(project, leaf, problems);
 }
 
 /** Composes and stages leaves until none is left. */
-export async function stageShare(
-  project: Project,
-  { environment, vars, leaves, next }: SharedWork,
-  writer: Writer,
-  problems: Diagnostics,
-): Promise<Needs> {
-  const needs: Needs = { withModules: [], hooks: false };
-  for (let path = leaves[Atomics.add(next, 0, 1)]; path !== undefined; path = leaves[Atomics.add(next, 0, 1)]) {
+export async function stageShare(project: Project, work: SharedWork, writer: Writer): Promise<Staged> {
+  const { environment, vars, leaves, next } = work;
+  const problems = new Diagnostics();
+  const indexes: number[] = [];
+  const withModules: string[] = [];
+  let hooks = false;
+  for (let index = Atomics.add(next, 0, 1); index < leaves.length; index = Atomics.add(next, 0, 1)) {
+    const path = leaves[index]!;
     project.focusOn(path);
     const leaf = await composeLeaf(project, path, environment, vars, problems);
     const settings = leaf?.settings ?? problems.attempt(() => settingsFor(project, path, environment));
-    needs.hooks ||= settings !== undefined && hasPrepHooks(settings);
-    if (!leaf) continue;
-    const seen = {
-      entries: project.folder(path).entries,
-      own: leaf.units.filter(({ role }) => role === 'own').map(({ file }) => file),
-    };
-    problems.attempt(() => writer.stage(leaf.path, generatedFiles(project.config, leaf), 'keep', seen));
-    warnOfPlainState(project, leaf, problems);
-    warnOfCompetingValues(project, leaf, problems);
-    warnOfNewVars(leaf, vars, problems);
-    if (blocksOf(leaf.units, 'module').primary.length > 0) needs.withModules.push(path);
+    hooks ||= settings !== undefined && hasPrepHooks(settings);
+    if (leaf) stageLeaf(project, leaf, vars, writer, problems);
+    if (leaf && callsModules(leaf)) withModules.push(path);
+    while (indexes.length < problems.size) indexes.push(index);
   }
-  return needs;
+  const found = problems.all.map((diagnostic, place) => ({ index: indexes[place]!, diagnostic }));
+  return { found, withModules, hooks };
+}
+
+export function finishShare(writer: Writer, commit: boolean): Committed {
+  const problems = new Diagnostics();
+  const written = commit ? problems.attempt(() => writer.commit()) : writer.discard();
+  return { written: written ?? [], diagnostics: problems.all };
 }

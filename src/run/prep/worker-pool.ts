@@ -2,25 +2,13 @@ import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
-import type { Diagnostic } from '../../diagnostics/diagnostic.js';
 import type { LoadedConfig } from '../../project/config.js';
-import type { Written } from '../../workdir/writer.js';
-import type { Needs, SharedWork } from './stage-leaves.js';
+import type { Committed, SharedWork, Staged } from './stage-leaves.js';
 
 export interface ThreadData {
   readonly root: string;
   readonly loaded: LoadedConfig;
   readonly shared: SharedWork;
-}
-
-export interface Staged {
-  readonly needs: Needs;
-  readonly diagnostics: readonly Diagnostic[];
-}
-
-export interface Committed {
-  readonly written: readonly Written[];
-  readonly diagnostics: readonly Diagnostic[];
 }
 
 export interface PrepThread {

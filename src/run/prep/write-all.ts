@@ -1,7 +1,7 @@
-import { Diagnostics } from '../../diagnostics/diagnostic.js';
+import type { Diagnostics } from '../../diagnostics/diagnostic.js';
 import type { Project } from '../../project/project.js';
 import { Writer, type Written } from '../../workdir/writer.js';
-import { stageShare, type SharedWork } from './stage-leaves.js';
+import { finishShare, stageShare, type SharedWork } from './stage-leaves.js';
 
 export interface Prepped {
   /** What changed in each leaf. Where there are hooks, nothing has been written yet. */
@@ -21,23 +21,19 @@ export async function prepFiles(project: Project, work: PrepRequest, reported: D
   const wanted = Math.floor(work.leaves.length / LEAVES_A_THREAD);
   const threads = wanted > 0 ? (await import('./worker-pool.js')).startThreads(wanted) : [];
   const staging = threads.map((thread) => thread.stage({ root: project.root, loaded: project.loaded, shared }));
-  const [writer, problems] = [new Writer(project), new Diagnostics()];
+  const writer = new Writer(project);
   // What was listed before the locks were taken may have changed since.
-  const needs = [await stageShare(project.refreshed(), shared, writer, problems)];
-  for (const share of await Promise.all(staging)) {
-    needs.push(share.needs);
-    share.diagnostics.forEach((diagnostic) => problems.add(diagnostic));
-  }
+  const shares = [await stageShare(project.refreshed(), shared, writer), ...(await Promise.all(staging))];
+  const found = shares.flatMap((share) => share.found).sort((a, b) => a.index - b.index);
 
-  const hooks = needs.some((share) => share.hooks);
-  const commit = problems.errorCount === 0 && !hooks;
+  const hooks = shares.some((share) => share.hooks);
+  const commit = !hooks && !found.some(({ diagnostic }) => diagnostic.severity === 'error');
   const finishing = threads.map((thread) => thread.finish(commit));
-  const own = (commit ? problems.attempt(() => writer.commit()) : writer.discard()) ?? [];
-  const shares = await Promise.all(finishing);
-  for (const { diagnostics } of shares) diagnostics.forEach((diagnostic) => problems.add(diagnostic));
-  // A hook may be about to mend what is wrong.
-  for (const diagnostic of problems.all) if (!hooks || diagnostic.severity === 'warning') reported.add(diagnostic);
+  const finished = [finishShare(writer, commit), ...(await Promise.all(finishing))];
+  // A hook may be about to mend what is wrong, and the same checks are made again with the hooks.
+  if (!hooks) for (const { diagnostic } of found) reported.add(diagnostic);
+  for (const diagnostic of finished.flatMap((share) => share.diagnostics)) reported.add(diagnostic);
   reported.throwIfErrors();
-  const written = new Map([own, ...shares.map((share) => share.written)].flat().map((leaf) => [leaf.path, leaf]));
-  return { written, hooks, withModules: needs.flatMap((share) => share.withModules) };
+  const written = new Map(finished.flatMap((share) => share.written).map((leaf) => [leaf.path, leaf]));
+  return { written, hooks, withModules: shares.flatMap((share) => share.withModules) };
 }

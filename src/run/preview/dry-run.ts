@@ -1,165 +1,181 @@
-import { dirname } from 'node:path/posix';
-import { isSensitiveName } from '../../compose/secrets/find.js';
-import { shellQuote, shellWord } from '../../compose/shell/quote.js';
-import { applyArguments, forApply } from '../../engine/arguments.js';
-import type { Step } from '../../project/settings-file.js';
-import { hooksFor } from '../../project/settings.js';
-import { diffGeneratedFiles } from '../../workdir/changes.js';
-import type { PlanSlot } from '../../workdir/plans.js';
-import { surveyLeaf } from '../../workdir/survey.js';
-import { openSavedPlans } from '../commands/apply.js';
-import { intentOf, type PlanOptions } from '../commands/plan.js';
+import { Diagnostics, type Problem } from '../../diagnostics/diagnostic.js';
+import { refuseHiddenDestroy } from '../../engine/ambient-arguments.js';
+import { fileHoldsState, resourcesIn } from '../../workdir/state-files.js';
+import type { ApplyOptions } from '../commands/apply.js';
+import { EXEC_GUARDS, execStage } from '../commands/exec.js';
+import { OUTPUT_GUARDS } from '../commands/output.js';
+import type { PlanOptions } from '../commands/plan.js';
 import { requireOwnState, throwaway } from '../commands/preflight.js';
-import { passthroughStage, validateCommands } from '../commands/tf.js';
-import { hookArguments, valueVariables } from '../leaf/hooks.js';
-import type { Job } from '../leaf/leaf-run.js';
-import { commandLine } from '../leaf/programs.js';
+import { requireCommand, tfGuards, tfStage } from '../commands/tf.js';
+import { processEnvOf, stateLocation, type LeafRun } from '../leaf/leaf-run.js';
 import type { Request } from '../leaf/request.js';
-import { findEngine, orderFor, Session } from '../session/session.js';
-import { open, STATELESS } from '../state/guards.js';
-import { initCommands, isInitialised } from '../steps/init.js';
-import { planCommand, type PlanSpec } from '../steps/plan.js';
-import { scriptProgram } from '../steps/ready.js';
+import { Run } from '../leaf/run.js';
+import { Queue } from '../order/queue.js';
+import { neededBy, stillDeployed, unselectedDependents } from '../session/dependents.js';
+import { composeAndGuard, STATELESS } from '../session/open.js';
+import { openSavedPlans } from '../session/saved-plans.js';
+import { findEngine, orderFor, Session, type Stage } from '../session/session.js';
+import { formerBackend } from '../state/moved-backend.js';
+import { describeBackend } from '../state/transfer.js';
+import { planSpecOf } from '../steps/engine-plan.js';
+import { guardSkippedScript } from '../steps/script.js';
+import { Forecast, localStateOf } from './forecast.js';
+import { withoutCommands, type DryLeaf, type LeafScript } from './leaf-script.js';
+import {
+  previewApply,
+  previewApplyAnew,
+  previewDrift,
+  previewExec,
+  previewOutput,
+  previewPlan,
+  previewTearDown,
+  previewTf,
+  previewValidate,
+  type Previewed,
+} from './leaves.js';
 
-export interface DryLeaf {
-  readonly path: string;
-  /** Lines for a POSIX shell, to run in order. */
-  readonly commands: readonly string[];
-  readonly notes: readonly string[];
+export type DryRunOptions = PlanOptions & Pick<ApplyOptions, 'replan' | 'scriptAfter'>;
+
+type Preview = (session: Session, forecast: Forecast, options: DryRunOptions) => Promise<DryLeaf[]>;
+
+const READS = { nature: 'reads' } as const;
+const CHANGES = { nature: 'changes' } as const;
+
+/** Why a real run would, or might, fail in this leaf before it starts the engine there. */
+function obstacleIn(leaf: LeafRun): string | undefined {
+  if (leaf.checkedLocation === undefined) return undefined;
+  const former = formerBackend(leaf);
+  const file = former && stateLocation(leaf, former)?.file;
+  if (former && (file === undefined || fileHoldsState(file)))
+    return `Its state was at ${describeBackend(leaf, former)}. A real run refuses unless that is empty or was moved.`;
+  const problems = new Diagnostics();
+  if (leaf.run.request.skipScript) problems.attempt(() => guardSkippedScript(leaf));
+  problems.attempt(() => refuseHiddenDestroy(processEnvOf(leaf)));
+  return problems.all.map(({ message }) => `${message} A real run would refuse.`)[0];
 }
 
-/** The commands of one leaf, built from the same arguments as the real steps. */
-class Script {
-  readonly commands: string[] = [];
-  readonly notes: string[] = [];
-  private isReady = false;
-
-  constructor(private readonly job: Job) {
-    const { project, leaf, folder, vars } = job;
-    const secret = Object.keys(vars).filter((name) => isSensitiveName(project.config, leaf.variables, name));
-    const assignments = Object.entries(vars).map(
-      ([name, text]) => ` --var ${secret.includes(name) ? `"${name}=$TF_VAR_${name}"` : shellWord(`${name}=${text}`)}`,
-    );
-    this.commands.push(
-      commandLine('colonize', ['-C', folder, 'prep', '-e', leaf.environment.name, '--no-get']) + assignments.join(''),
-    );
-    for (const name of secret) this.notes.push(`Set TF_VAR_${name} first: it is secret, and not shown.`);
-    for (const { name, output, path } of leaf.inputs)
-      this.notes.push(`A real run sets ${name} from the output "${output}" of ${path}.`);
+/** Previews each leaf in the order of the real stage. A leaf that would not be reached gets no commands. */
+async function previewStage(
+  session: Session,
+  forecast: Forecast,
+  stage: Omit<Stage, 'name'>,
+  preview: (leaf: LeafRun) => Promise<Previewed>,
+): Promise<DryLeaf[]> {
+  const queue = new Queue(orderFor(session.request, stage));
+  const found: DryLeaf[] = [];
+  let failing: string | undefined;
+  for (let next = queue.take(); next; next = queue.take()) {
+    const leaf = session.leafAt(next.leaf)!;
+    const blocker = next.blocker ?? (session.request.keepGoing ? undefined : failing);
+    const obstacle = blocker === undefined ? obstacleIn(leaf) : `It waits for ${blocker}.`;
+    const { dry, effect }: Previewed =
+      obstacle === undefined ? await preview(leaf) : { dry: withoutCommands(leaf.path, obstacle), effect: 'stops' };
+    if (obstacle !== undefined && blocker === undefined) failing = leaf.path;
+    if (effect) forecast.expect(leaf, effect);
+    found.push(dry);
+    queue.finish(leaf.path, obstacle !== undefined || (effect === 'stops' && stage.nature === 'changes'));
   }
+  return found;
+}
 
-  run(name: string, args: readonly string[], variables: Record<string, string> = {}): void {
-    const { redactor } = this.job.session;
-    const all = { ...Object.fromEntries(this.job.leaf.processEnv.map(({ name, text }) => [name, text])), ...variables };
-    const assignments = Object.entries(all).flatMap(([variable, text]) => {
-      if (redactor.mask(text) === text) return /^\w+$/.test(variable) ? `${variable}=${shellWord(text)} ` : [];
-      const note = `Set ${variable} first: it is secret, and not shown.`;
-      if (!this.notes.includes(note)) this.notes.push(note);
-      return [];
+/** A refused run starts nothing, in any leaf. Nothing when there is no reason to refuse. */
+function refused({ leaves }: Session, problems: readonly Problem[]): DryLeaf[] | undefined {
+  if (problems.length === 0) return undefined;
+  return leaves.all.map(({ path }) => {
+    const own = problems.find((problem) => problem.path === path);
+    return withoutCommands(
+      path,
+      own ? `${own.message} A real run would refuse.` : `A real run would refuse: ${problems[0]!.message}`,
+    );
+  });
+}
+
+/** The dependents that stand in the way of a destroy, or whose state would have to be read to tell. */
+async function dependentsInTheWay(session: Session, forecast: Forecast): Promise<Problem[]> {
+  const problems: Problem[] = [];
+  for (const path of unselectedDependents(session.request)) {
+    const dependent = await forecast.leafAt(neededBy(session, path)[0]!, {
+      path,
+      environment: session.request.environment,
     });
-    this.commands.push(
-      `(cd ${shellQuote(this.job.folder)} && ${assignments.join('')}${commandLine(
-        name,
-        args.map((arg) => redactor.mask(arg)),
-      )})`,
-    );
+    const state = dependent && localStateOf(dependent);
+    const problem = stillDeployed(session, path);
+    if (state === undefined)
+      problems.push({ ...problem, message: `${path} depends on this, and may still be deployed.` });
+    else if (resourcesIn(state).length > 0) problems.push(problem);
   }
-
-  engine(args: readonly string[]): void {
-    this.run(this.job.session.engine.name, args);
-  }
-
-  hooks(phase: 'before' | 'after', step: Step): void {
-    const { job } = this;
-    for (const hook of hooksFor(job.settings, phase, step)) {
-      const known = Object.entries({
-        ...job.env,
-        ...valueVariables(job),
-        COLONIZE_EXPORT: '/dev/null',
-        COLONIZE_PLAN_JSON: job.plans.path('saved', 'json'),
-      });
-      const used = known.filter(
-        ([name]) =>
-          /^(COLONIZE_(ENVIRONMENT|LEAF|ROOT)$)/.test(name) ||
-          (/^(TF_VAR|COLONIZE)_/.test(name) && hook.run.includes(name)),
-      );
-      this.run('sh', hookArguments(hook), Object.fromEntries(used) as Record<string, string>);
-    }
-  }
-
-  ready(step?: Step, upgrade = false): void {
-    const { job } = this;
-    if (step) this.hooks('before', step);
-    if (this.isReady) return;
-    this.isReady = true;
-    if (job.leaf.script && !job.request.skipScript) this.run(scriptProgram(job).name, []);
-    const { moves } = diffGeneratedFiles(job.project, job.path, job.files, surveyLeaf(job.project, job.path), 'keep');
-    if (upgrade || moves || !isInitialised(job)) for (const args of initCommands(job, upgrade)) this.engine(args);
-  }
-
-  plan(slot: PlanSlot, intent: PlanSpec): void {
-    const { plans, settings, session } = this.job;
-    this.ready('plan', intent.upgrade);
-    this.run('mkdir', ['-p', dirname(plans.path(slot))]);
-    this.engine(planCommand(this.job, slot, intent));
-    if (hooksFor(settings, 'after', 'plan').length === 0) return;
-    this.run('sh', [
-      '-c',
-      `${commandLine(session.engine.name, ['show', '-json', plans.path(slot)])} > ${shellWord(plans.path('saved', 'json'))}`,
-    ]);
-    this.hooks('after', 'plan');
-  }
-
-  apply(slot: PlanSlot, destroy: boolean, args: readonly string[]): void {
-    this.ready(destroy ? 'destroy' : 'apply');
-    this.engine(applyArguments(this.job.request.colour, this.job.plans.path(slot), args));
-    this.hooks('after', destroy ? 'destroy' : 'apply');
-  }
+  return problems;
 }
+
+async function previewChanges(
+  session: Session,
+  forecast: Forecast,
+  stage: Omit<Stage, 'name'>,
+  preview: (leaf: LeafRun) => Promise<Previewed>,
+): Promise<DryLeaf[]> {
+  const inTheWay = stage.reverse ? await dependentsInTheWay(session, forecast) : [];
+  return refused(session, inTheWay) ?? previewStage(session, forecast, stage, preview);
+}
+
+const PREVIEWS: Record<string, Preview> = {
+  async plan(session, forecast, options) {
+    const spec = planSpecOf(session.request.passed, options);
+    await composeAndGuard(session);
+    const preview = (leaf: LeafRun): Promise<Previewed> => previewPlan(leaf, forecast, spec, options.cached ?? false);
+    return previewStage(session, forecast, { ...READS, reverse: spec.destroy }, preview);
+  },
+  async apply(session, forecast, { replan = false, scriptAfter = false }) {
+    const saved = await openSavedPlans(session, replan);
+    const preview = (leaf: LeafRun): Promise<Previewed> => previewApply(leaf, forecast, saved, scriptAfter);
+    return (
+      refused(session, saved.refusals) ??
+      previewChanges(session, forecast, { ...CHANGES, reverse: saved.destroy }, preview)
+    );
+  },
+  async destroy(session, forecast) {
+    const spec = { ...planSpecOf(session.request.passed, { destroy: true }), slot: 'scratch' } as const;
+    await composeAndGuard(session);
+    return previewChanges(session, forecast, { ...CHANGES, reverse: true }, (leaf) =>
+      previewApplyAnew(leaf, forecast, spec),
+    );
+  },
+  async drift(session, forecast) {
+    const spec = { ...planSpecOf(session.request.passed), destroy: false };
+    await composeAndGuard(session);
+    return previewStage(session, forecast, READS, (leaf) => previewDrift(leaf, forecast, spec));
+  },
+  async preflight(session, forecast) {
+    const spec = { ...planSpecOf(session.request.passed), destroy: false, slot: 'scratch' } as const;
+    await composeAndGuard(session, { also: requireOwnState });
+    const tested = (script: LeafScript): LeafScript => script.hooks('before', 'test').hooks('after', 'test');
+    const up = await previewStage(session, forecast, CHANGES, (leaf) => previewApplyAnew(leaf, forecast, spec, tested));
+    const down = await previewStage(session, forecast, { ...CHANGES, reverse: true }, (leaf) =>
+      previewTearDown(leaf, forecast, { ...spec, destroy: true }),
+    );
+    return [...up, ...down];
+  },
+  async tf(session, forecast) {
+    await composeAndGuard(session, tfGuards(session.request));
+    return previewChanges(session, forecast, tfStage(session.request), (leaf) => previewTf(leaf, forecast));
+  },
+  async exec(session, forecast) {
+    requireCommand(session.request, 'ls');
+    await composeAndGuard(session, EXEC_GUARDS);
+    return previewStage(session, forecast, execStage(session.request), previewExec);
+  },
+  async output(session, forecast) {
+    await composeAndGuard(session, OUTPUT_GUARDS);
+    return previewStage(session, forecast, READS, previewOutput);
+  },
+  async validate(session, forecast) {
+    await composeAndGuard(session, STATELESS);
+    return previewStage(session, forecast, READS, previewValidate);
+  },
+};
 
 /** What a run would do. Nothing is locked, written or run, except to ask the engine its version. */
-export async function dryRun(given: Request, options: PlanOptions & { readonly replan?: boolean }): Promise<DryLeaf[]> {
-  const { command, passed } = given;
-  const request = command === 'preflight' ? throwaway(given) : given;
-  const session = new Session(request, await findEngine(request.project));
-  // With no plans yet, the commands of an apply can still be shown.
-  const saved =
-    command === 'apply'
-      ? await openSavedPlans(session, true)
-      : await open(
-          session,
-          command === 'validate' ? STATELESS : command === 'preflight' ? { also: requireOwnState } : {},
-        );
-  const free = ['tf', 'exec', 'validate', 'output'].includes(command);
-  const intent = free
-    ? undefined
-    : intentOf(request, { ...options, destroy: options.destroy || saved?.destroy || command === 'destroy' });
-  const reverse = intent ? intent.destroy : passthroughStage(request, 'shown').reverse;
-  const leaves = orderFor(request, { nature: 'changes', reverse }).leaves.map((path) => {
-    const job = session.jobs.get(path)!;
-    const script = new Script(job);
-    if (command === 'validate')
-      validateCommands(request)
-        .slice(isInitialised(job) ? 1 : 0)
-        .forEach((args) => script.engine(args));
-    else if (!intent) {
-      script.ready();
-      if (command === 'exec') script.run(passed[0] ?? '', passed.slice(1));
-      else script.engine(command === 'tf' ? passed : ['output', '-json', ...passed]);
-    } else if (saved) {
-      const objection = saved.objections.get(job);
-      if (objection && options.replan) script.plan('saved', intent);
-      else if (objection) script.notes.push(`${objection} A real run would refuse.`);
-      script.apply('saved', intent.destroy, options.replan ? forApply(passed) : passed);
-    } else {
-      script.plan(command === 'plan' ? 'saved' : 'scratch', intent);
-      if (command === 'destroy' || command === 'preflight') script.apply('scratch', intent.destroy, forApply(passed));
-      if (command === 'preflight') {
-        script.hooks('before', 'test');
-        script.hooks('after', 'test');
-      }
-    }
-    return { path, commands: script.commands, notes: script.notes };
-  });
-  return command === 'preflight' ? [...leaves, ...(await dryRun({ ...request, command: 'destroy' }, options))] : leaves;
+export async function dryRun(given: Request, options: DryRunOptions): Promise<DryLeaf[]> {
+  const request = given.command === 'preflight' ? throwaway(given) : given;
+  const session = new Session(new Run(request, await findEngine(request.project)));
+  return PREVIEWS[request.command]!(session, new Forecast(session.leaves), options);
 }

@@ -1,52 +1,84 @@
-import { fail, Diagnostics } from '../../diagnostics/diagnostic.js';
-import { inWords } from '../../diagnostics/suggest.js';
-import { onDisk } from '../../project/paths.js';
-import type { Project } from '../../project/project.js';
-import { Plans, type Seal } from '../../workdir/plans.js';
-import { recordedEnvironments } from '../../workdir/records.js';
-import { fingerprintOf, inputsFingerprint, scanFiles } from './fingerprint.js';
-import type { Job } from '../leaf/leaf-run.js';
-import { whatChanged } from './staleness.js';
+import { isDeepStrictEqual } from 'node:util';
+import { forApply, readPlanExtras, withoutApplyOptions } from '../../engine/arguments.js';
+import type { Seal } from '../../workdir/plans.js';
+import { inheritanceOf, SEAL_STATUSES } from './statuses.js';
 
-/** Why a leaf's saved plan cannot be applied, if it cannot. Its inputs are judged later, when they are known. */
-export function objectionTo(job: Job, seal: Seal | undefined): string | undefined {
-  const subject = `The ${seal?.destroy ? 'destroy ' : ''}plan of ${job.path} for ${job.request.environment.name}`;
-  if (!seal) return `There is no saved plan of ${job.path} for ${job.request.environment.name}.`;
-  if (seal.status === 'used') return `${subject} is used: it has already been applied.`;
-  if (seal.status === 'rejected') return `${subject} failed a policy check. ${seal.reason}`;
-  if (seal.status === 'unapproved') return `${subject} was shown, but not approved.`;
-  if (seal.status === 'deferred') return undefined;
-  const changed = whatChanged(job, seal.fingerprint, fingerprintOf(job, scanFiles(job), seal.args));
-  if (changed) return `${subject} is stale: ${changed}.`;
-  return seal.status === 'planned' && seal.plan !== undefined && seal.plan !== job.plans.digest('saved')
-    ? `${subject} is damaged or missing.`
-    : undefined;
+/** All that decides what becomes of a leaf's saved plan. */
+export interface PlanFacts {
+  readonly path: string;
+  readonly environment: string;
+  readonly seal: Seal | undefined;
+  readonly replan: boolean;
+  /** The engine's arguments on this command line. */
+  readonly given: readonly string[];
+  /** Why the plan no longer matches what it was made from. It ends the sentence "The plan of app for dev ...". */
+  readonly flaw?: string | undefined;
+  /** Which inputs differ from the sealed ones. That is known only once the leaves before this one are applied. */
+  readonly changedInputs?: string | undefined;
 }
 
-export function changedInputs(job: Job, seal: Seal): string | undefined {
-  return whatChanged(job, seal.inputs, inputsFingerprint(job));
-}
-
-export const isPending = (seal: Seal | undefined): seal is Seal =>
-  seal !== undefined && seal.status !== 'used' && seal.status !== 'applied';
-
-/** The one environment that these leaves have plans waiting for. */
-export function plannedEnvironment({ root }: Project, leaves: readonly string[]): string {
-  const found = new Set<string>();
-  for (const folder of leaves.map((leaf) => onDisk(root, leaf))) {
-    for (const name of recordedEnvironments(folder)) {
-      if (isPending(new Diagnostics().attempt(() => new Plans(folder, name).readSeal()))) found.add(name);
+export type Verdict =
+  /** `resume` plans what is left, and applies it only if it lies within the approved plan. */
+  | { readonly kind: 'apply' | 'resume'; readonly seal: Seal; readonly args: readonly string[] }
+  | {
+      readonly kind: 'plan again';
+      readonly reason: string;
+      readonly args: readonly string[];
+      /** The saved plan's arguments that the new one does not repeat. */
+      readonly dropped: readonly string[];
     }
-  }
-  const names = [...found].sort();
-  if (names.length === 1) return names[0]!;
-  if (names.length > 1)
-    fail({
-      message: `There are saved plans for ${inWords(names)}.`,
-      fix: 'Say which to apply with --environment NAME (-e).',
-    });
-  return fail({
-    message: 'There is no saved plan to apply: none was made here, or all are used.',
-    fix: 'Run "colonize plan -e NAME" first, or "colonize apply --replan -e NAME".',
-  });
+  | { readonly kind: 'defer' | 'skip'; readonly reason: string }
+  | { readonly kind: 'refuse'; readonly reason: string };
+
+/** The arguments on this command line that shape a plan. They replace all those of a saved one. */
+export function shapingArguments(given: readonly string[]): string[] {
+  return withoutApplyOptions(readPlanExtras(given).extra);
+}
+
+/** Why the saved plan is of no use, if it is not. */
+function objectionTo({ path, environment, seal, flaw, replan, given }: PlanFacts): string | undefined {
+  if (!seal) return `There is no saved plan of ${path} for ${environment}.`;
+  const subject = `The ${seal.destroy ? 'destroy ' : ''}plan of ${path} for ${environment}`;
+  const { refusal } = SEAL_STATUSES[seal.status];
+  if (refusal) return `${subject} ${refusal}.${seal.status === 'rejected' ? ` ${seal.reason}` : ''}`;
+  if (flaw) return `${subject} ${flaw}.`;
+  const wanted = replan ? shapingArguments(given) : [];
+  const differs = wanted.length > 0 && !isDeepStrictEqual(wanted, withoutApplyOptions(seal.args));
+  return differs ? `The plan of ${path} was made with other arguments.` : undefined;
+}
+
+/** Why a sound plan cannot be applied as it is. */
+function whyDeferred(seal: Seal, changedInputs: string | undefined): string | undefined {
+  if (SEAL_STATUSES[seal.status].then === 'defer') return 'it could not be planned until its inputs were known';
+  if (seal.mocked.length > 0) return `it was ${seal.reason}`;
+  return changedInputs && `${changedInputs} after it was planned`;
+}
+
+function planAgain({ seal, given }: PlanFacts, reason: string): Verdict {
+  const { extra } = readPlanExtras(given);
+  if (shapingArguments(given).length > 0) return { kind: 'plan again', reason, args: extra, dropped: [] };
+  const { args, dropped } = inheritanceOf(seal);
+  return { kind: 'plan again', reason, args: [...args, ...extra], dropped };
+}
+
+function withoutUsablePlan(facts: PlanFacts, objection: string): Verdict {
+  if (!facts.replan) return { kind: 'refuse', reason: objection };
+  // Whoever edits a leaf after a look at its destroy plan, and then applies, does not mean to destroy it.
+  if (inheritanceOf(facts.seal).destroy && !readPlanExtras(facts.given).destroy)
+    return { kind: 'refuse', reason: `${objection} --replan will not make a new destroy plan unasked.` };
+  return planAgain(facts, objection);
+}
+
+/** What to do with a saved plan. The real run, `--dry-run` and the dashboard all ask here. */
+export function verdictOn(facts: PlanFacts): Verdict {
+  const { replan, given } = facts;
+  const objection = objectionTo(facts);
+  if (objection !== undefined) return withoutUsablePlan(facts, objection);
+  const seal = facts.seal!;
+  const { then } = SEAL_STATUSES[seal.status];
+  if (replan && then === 'resume') return planAgain(facts, 'its last apply did not finish.');
+  const reason = whyDeferred(seal, facts.changedInputs);
+  if (reason !== undefined) return replan ? planAgain(facts, `${reason}.`) : { kind: 'defer', reason };
+  if (then === 'skip') return { kind: 'skip', reason: 'already applied' };
+  return { kind: then === 'resume' ? then : 'apply', seal, args: replan ? forApply(given) : given };
 }

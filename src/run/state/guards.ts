@@ -1,109 +1,83 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { claimOf, collision } from '../../compose/state/collisions.js';
-import type { Vars } from '../../compose/values/command-line.js';
 import { composeLeaf } from '../../compose/compose-leaf.js';
+import { claimOf, collision, type Claim } from '../../compose/state/collisions.js';
 import { locationOf } from '../../compose/state/location.js';
-import { warnOfNewVars, warnOfCompetingValues } from '../../compose/checks/warnings.js';
-import { fail, Diagnostics } from '../../diagnostics/diagnostic.js';
+import { Diagnostics, fail } from '../../diagnostics/diagnostic.js';
 import { declarationKey, environmentNamed } from '../../project/environment-names.js';
-import { checkHookEnvironments, environmentNames } from '../../project/environments.js';
 import { childPath } from '../../project/paths.js';
 import { treeAt } from '../../project/scope.js';
-import { diffGeneratedFiles } from '../../workdir/changes.js';
 import { ERRORED_STATE_FILE, unownedStates } from '../../workdir/state-files.js';
-import { surveyLeaf } from '../../workdir/survey.js';
-import { guardInputs } from '../steps/inputs.js';
-import type { Job } from '../leaf/leaf-run.js';
-import type { Session } from '../session/session.js';
+import { adviceFor } from '../leaf/advice.js';
+import { stateLocation, type LeafHandle, type LeafRun } from '../leaf/leaf-run.js';
 
 /** Every other environment, and for one that a pattern declares, another that fits the same pattern. */
-function otherEnvironments({ request: { project, environment, leaves } }: Session): string[] {
+function otherEnvironments({ run, project, environment }: LeafRun): string[] {
   const pattern = declarationKey(project.config, environment.name);
   const sibling = pattern?.includes('*') ? [pattern.replaceAll('*', 'another')] : [];
-  return [...environmentNames(project, leaves), ...sibling].filter((name) => name !== environment.name);
+  return [...run.environmentNames, ...sibling].filter((name) => name !== environment.name);
+}
+
+/** Mistakes in another environment are for a run in that one to report. */
+async function claimIn({ project, path, vars, run }: LeafRun, name: string): Promise<Claim | undefined> {
+  const environment = environmentNamed(project.config, name);
+  const ignored = new Diagnostics();
+  if (!ignored.attempt(() => treeAt(project, path, environment, ignored))) return undefined;
+  const other =
+    (await composeLeaf(project, path, environment, {}, ignored)) ??
+    (await composeLeaf(project, path, environment, vars, ignored));
+  const location = other && locationOf(project, other, run.env);
+  return location && claimOf(other, location);
 }
 
 /** Refuses a state location that a selected leaf, or another environment of one, has too. */
-export async function guardLocation(job: Job): Promise<void> {
-  const { project, path, session } = job;
-  const location = locationOf(project, job.composed!, job.env);
-  job.guarded = location?.id ?? 'unknown';
-  if (session.env.TF_CLI_ARGS_init?.includes('-backend-config')) {
-    session.tell({
+export async function guardLocation(leaf: LeafRun): Promise<LeafRun> {
+  const { run } = leaf;
+  const location = stateLocation(leaf);
+  const checkedLocation = location?.id ?? 'unknown';
+  if (checkedLocation === leaf.checkedLocation) return leaf;
+  if (run.env.TF_CLI_ARGS_init?.includes('-backend-config')) {
+    run.reportProblem({
       severity: 'warning',
       message: "The shell's TF_CLI_ARGS_init sets the backend alike for every environment, so they may share a state.",
       fix: 'Move those settings to a .tfbackend file.',
     });
   }
-  if (!location) return;
-  const claim = claimOf(job.composed!, location);
-  for (const name of await session.once('environments', async () => otherEnvironments(session))) {
-    // Mistakes in another environment are for a run in that one to report.
-    const [environment, ignored] = [environmentNamed(project.config, name), new Diagnostics()];
-    if (!ignored.attempt(() => treeAt(project, path, environment, ignored))) continue;
-    const other =
-      (await composeLeaf(project, path, environment, {}, ignored)) ??
-      (await composeLeaf(project, path, environment, job.vars, ignored));
-    const elsewhere = other && locationOf(project, other, session.env);
-    if (elsewhere) session.claims.add(claimOf(other, elsewhere));
+  if (location) {
+    for (const name of otherEnvironments(leaf)) {
+      const other = await claimIn(leaf, name);
+      if (other) run.claims.add(other);
+    }
+    const claim = claimOf(leaf.composed, location);
+    run.claims.add(claim);
+    const rival = run.claims.rivalOf(claim);
+    if (rival) fail(collision(rival, claim));
   }
-  session.claims.add(claim);
-  const rival = session.claims.rivalOf(claim);
-  if (rival) fail(collision(rival, claim));
+  return { ...leaf, checkedLocation };
 }
 
-export function guardErroredState(job: Job): void {
-  if (!existsSync(join(job.folder, ERRORED_STATE_FILE))) return;
-  const path = childPath(job.path, ERRORED_STATE_FILE);
-  const owner = job.plans.erroredIn() ?? 'ITS_ENVIRONMENT';
+export function guardErroredState(leaf: LeafHandle): void {
+  if (!existsSync(join(leaf.folder, ERRORED_STATE_FILE))) return;
+  const path = childPath(leaf.path, ERRORED_STATE_FILE);
+  const environment = leaf.plans.erroredIn() ?? 'ITS_ENVIRONMENT';
+  const push = adviceFor(leaf, 'tf', { environment, more: ['--', 'state', 'push', ERRORED_STATE_FILE] });
   fail({
     path,
-    message: `The engine could not save the state of ${job.path}, and left it in ${path}. That file is the only record of its last changes.`,
-    fix: `Mend the backend, run "colonize tf ${job.addressIn(owner)} -- state push ${ERRORED_STATE_FILE}", and then move the file out of the leaf.`,
+    message: `The engine could not save the state of ${leaf.path}, and left it in ${path}. That file is the only record of its last changes.`,
+    fix: `Mend the backend, run ${push}, and then move the file out of the leaf.`,
   });
 }
 
-export function guardUnownedState(job: Job): void {
-  const { backend } = job.leaf;
-  const [state] = unownedStates(job.folder, backend.type === 'local' && backend.workspace !== undefined).filter(
-    ({ file }) => file !== job.location?.file,
-  );
+export function guardUnownedState(leaf: LeafRun): void {
+  const { backend } = leaf.composed;
+  const ownsWorkspaces = backend.type === 'local' && backend.workspace !== undefined;
+  const state = unownedStates(leaf.folder, ownsWorkspaces).find(({ file }) => file !== stateLocation(leaf)?.file);
   if (!state) return;
-  const [path, owner] = [childPath(job.path, state.name), state.workspace ?? job.request.environment.name];
+  const path = childPath(leaf.path, state.name);
+  const environment = state.workspace ?? leaf.environment.name;
   fail({
     path,
     message: `${path} holds resources, and colonize does not know which environment they belong to.`,
-    fix: `If they are those of ${owner}, run "colonize adopt ${job.addressIn(owner)}". It keeps a backup.`,
+    fix: `If they are those of ${environment}, run ${adviceFor(leaf, 'adopt', { environment })}. It keeps a backup.`,
   });
-}
-
-export interface GuardOptions {
-  readonly varsOf?: (job: Job) => Vars;
-  /** The guards that do not apply, because the command is the way out of what they guard against, or reads no state. */
-  readonly without?: readonly ('errored' | 'unowned' | 'location')[];
-  readonly also?: (job: Job) => void;
-}
-
-export const STATELESS: GuardOptions = { without: ['errored', 'unowned', 'location'] };
-
-/** Composes the leaves, and reports in one go all that stands in the way of running them. */
-export async function open(session: Session, { varsOf, without = [], also }: GuardOptions = {}): Promise<void> {
-  const problems = new Diagnostics();
-  await session.compose(problems, varsOf);
-  for (const job of session.jobs.values()) {
-    if (!job.composed) continue;
-    const { project, path } = job;
-    problems.attempt(() => diffGeneratedFiles(project, path, job.files, surveyLeaf(project, path), 'keep'));
-    problems.attempt(() => checkHookEnvironments(project, path, job.request.environment));
-    if (!without.includes('errored')) problems.attempt(() => guardErroredState(job));
-    if (!without.includes('unowned')) problems.attempt(() => guardUnownedState(job));
-    if (!without.includes('location')) await problems.attemptAsync(() => guardLocation(job));
-    await guardInputs(job, problems);
-    warnOfCompetingValues(project, job.leaf, problems);
-    warnOfNewVars(job.leaf, job.vars, problems);
-    problems.attempt(() => also?.(job));
-  }
-  problems.throwIfErrors();
-  for (const warning of problems.all) session.tell(warning);
 }

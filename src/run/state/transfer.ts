@@ -1,90 +1,100 @@
-import { mkdirSync, rmSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+// Reads a state, and copies one into a backend.
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { printBackend, type Backend } from '../../compose/backend.js';
-import { locationOf } from '../../compose/state/location.js';
-import { fail } from '../../diagnostics/diagnostic.js';
-import { forApply, initArguments } from '../../engine/arguments.js';
+import { scriptSetsBackend } from '../../compose/state/location.js';
+import { Diagnostics, fail } from '../../diagnostics/diagnostic.js';
+import { withFlags } from '../../engine/arguments.js';
+import { optionalDocumentIn } from '../../engine/document.js';
 import { stringValue, type Value } from '../../hcl/value.js';
+import { fromDisk } from '../../project/paths.js';
+import { backendRecord, forgetUnownedBackend, writeLastBackend } from '../../workdir/backend-memory.js';
 import { readIfPresent } from '../../workdir/disk.js';
-import { RECORDS_FOLDER, writePrivately } from '../../workdir/records.js';
-import { holdsState, isEncrypted, resourcesIn } from '../../workdir/state-files.js';
-import type { Job } from '../leaf/leaf-run.js';
-import { captureEngine, runEngine } from '../leaf/programs.js';
+import { NO_PLUGINS, withScratchModule } from '../../workdir/scratch.js';
+import { holdsState, isEncrypted, resourcesIn, setAside } from '../../workdir/state-files.js';
+import { captureEngine, hiddenCall, runEngine } from '../leaf/engine-calls.js';
+import { stateLocation, type LeafRun } from '../leaf/leaf-run.js';
 
-const SCRATCH = `${RECORDS_FOLDER}/transfer`;
+async function pullState(leaf: LeafRun, cwd?: string): Promise<string> {
+  const { stdout, title } = await captureEngine(leaf, hiddenCall('state', 'pull'), cwd);
+  return optionalDocumentIn(stdout, title);
+}
 
-const asState = (stdout: string): string => (stdout.startsWith('{') ? stdout : '');
-
-/** The state of a leaf that is ready, or no text at all if it has none yet. */
-export async function readState(job: Job): Promise<string> {
-  const file = job.location?.file;
+/** The state of a leaf that is initialised, or no text at all if it has none yet. */
+export async function readState(leaf: LeafRun): Promise<string> {
+  const file = stateLocation(leaf)?.file;
   const text = file === undefined ? undefined : (readIfPresent(file) ?? '');
-  return text !== undefined && !isEncrypted(text) ? text : asState(await captureEngine(job, ['state', 'pull']));
+  return text !== undefined && !isEncrypted(text) ? text : pullState(leaf);
 }
 
 /** Settings that name a file are relative to the leaf, and must still be found from elsewhere. */
-function anchored(job: Job, backend: Backend): Backend {
+function anchored(folder: string, backend: Backend): Backend {
   const settings = new Map<string, Value>(backend.settings);
-  const anchor = (name: string, path: string): unknown => settings.set(name, stringValue(resolve(job.folder, path)));
+  const anchor = (name: string, path: string): unknown => settings.set(name, stringValue(resolve(folder, path)));
+  const namesFile = (name: string, path: string): boolean | undefined =>
+    /_file$|_path$|^credentials$/.test(name) && statSync(resolve(folder, path), { throwIfNoEntry: false })?.isFile();
   for (const [name, value] of settings) {
     if (value.kind !== 'string' || value.value.length > 1000) continue;
-    const namesFile =
-      /_file$|_path$|^credentials$/.test(name) &&
-      statSync(resolve(job.folder, value.value), { throwIfNoEntry: false })?.isFile();
-    if (namesFile || backend.type === 'local') anchor(name, value.value);
+    if (backend.type === 'local' || namesFile(name, value.value)) anchor(name, value.value);
   }
-  if (backend.type === 'local' && !settings.has('path')) anchor('path', 'terraform.tfstate');
-  if (backend.type === 'local' && !settings.has('workspace_dir') && backend.workspace !== undefined)
-    anchor('workspace_dir', 'terraform.tfstate.d');
+  if (backend.type !== 'local') return { ...backend, settings };
+  if (!settings.has('path')) anchor('path', 'terraform.tfstate');
+  if (!settings.has('workspace_dir') && backend.workspace !== undefined) anchor('workspace_dir', 'terraform.tfstate.d');
   return { ...backend, settings };
 }
 
 /** Reaches a backend from a folder that holds nothing else, so that the engine has no state to offer for migration. */
-async function atBackend<T>(job: Job, backend: Backend, work: (folder: string) => Promise<T>): Promise<T> {
-  const cwd = join(job.folder, SCRATCH);
-  rmSync(cwd, { recursive: true, force: true });
-  try {
-    writePrivately(job.folder, `${SCRATCH}/backend.tf`, printBackend(anchored(job, backend)));
-    mkdirSync(join(cwd, 'none'));
+function atBackend<T>(leaf: LeafRun, backend: Backend, work: (folder: string) => Promise<T>): Promise<T> {
+  return withScratchModule(leaf.folder, printBackend(anchored(leaf.folder, backend)), async (cwd) => {
     // Reading and writing state takes no provider, so init may fail to find those that the state names.
-    const init = await runEngine(job, initArguments(false, ['-plugin-dir=none']), { cwd, output: 'capture' });
+    const init = await runEngine(leaf, hiddenCall('init', `-plugin-dir=${NO_PLUGINS}`), { cwd });
     if (init.code !== 0 && !/Initializing provider plugins/.test(init.stdout)) {
       const cause = init.text
         .replace(/[^]*?Error: /, '')
         .trim()
-        .replace(/\s+/g, ' ')
-        .slice(0, 400);
+        .replace(/\s+/g, ' ');
       fail({
-        message: `Cannot reach ${describeBackend(job, backend)}: ${cause}`,
+        message: `Cannot reach ${describeBackend(leaf, backend)}: ${cause.slice(0, 400)}`,
         fix: 'Check the backend settings and your credentials.',
       });
     }
     if (backend.workspace !== undefined)
-      await captureEngine(job, ['workspace', 'select', '-or-create', backend.workspace], cwd);
-    return await work(cwd);
-  } finally {
-    rmSync(cwd, { recursive: true, force: true });
+      await captureEngine(leaf, hiddenCall('workspace', 'select', '-or-create', backend.workspace), cwd);
+    return work(cwd);
+  });
+}
+
+export function describeBackend(leaf: LeafRun, backend: Backend): string {
+  return stateLocation(leaf, backend)?.id ?? `the ${backend.type} backend`;
+}
+
+export async function readStateAt(leaf: LeafRun, backend: Backend): Promise<string> {
+  const file = stateLocation(leaf, backend)?.file;
+  if (file !== undefined) return readIfPresent(file) ?? '';
+  return atBackend(leaf, backend, (cwd) => pullState(leaf, cwd));
+}
+
+/** Nothing when the backend cannot be reached. */
+export function tryReadStateAt(leaf: LeafRun, backend: Backend): Promise<string | undefined> {
+  return new Diagnostics().attemptAsync(() => readStateAt(leaf, backend));
+}
+
+function sameResources(a: string, b: string): boolean {
+  const resourcesOf = (text: string): string | undefined =>
+    JSON.stringify((JSON.parse(text) as { resources?: unknown }).resources);
+  try {
+    return resourcesOf(a) !== undefined && resourcesOf(a) === resourcesOf(b);
+  } catch {
+    return false;
   }
 }
 
-export function describeBackend(job: Job, backend: Backend): string {
-  return locationOf(job.project, job.leaf, job.env, backend)?.id ?? `the ${backend.type} backend`;
-}
-
-export async function readStateAt(job: Job, backend: Backend): Promise<string> {
-  const file = locationOf(job.project, job.leaf, job.env, backend)?.file;
-  if (file !== undefined) return readIfPresent(file) ?? '';
-  return atBackend(job, backend, async (cwd) => asState(await captureEngine(job, ['state', 'pull'], cwd)));
-}
-
 /** Copies a state file into a backend that has none, and reads it back. Done before, it does nothing. */
-export async function copyStateTo(job: Job, backend: Backend, file: string): Promise<void> {
-  const addresses = (state: string): string => resourcesIn(state).join();
+async function copyStateTo(leaf: LeafRun, backend: Backend, file: string): Promise<void> {
   const state = readIfPresent(file) ?? '';
-  const where = describeBackend(job, backend);
-  await atBackend(job, backend, async (cwd) => {
-    const pull = async (): Promise<string> => asState(await captureEngine(job, ['state', 'pull'], cwd));
-    const present = await pull();
+  const where = describeBackend(leaf, backend);
+  await atBackend(leaf, backend, async (cwd) => {
+    const present = await pullState(leaf, cwd);
     if (holdsState(present)) {
       if (sameResources(present, state)) return;
       fail({
@@ -93,18 +103,10 @@ export async function copyStateTo(job: Job, backend: Backend, file: string): Pro
       });
     }
     // An empty state may be there under another lineage. It is known to be empty, so it may go.
-    await captureEngine(
-      job,
-      [
-        'state',
-        'push',
-        ...(present === '' ? [] : ['-force']),
-        ...forApply(job.request.passed).filter((arg) => arg.startsWith('-lock')),
-        file,
-      ],
-      cwd,
-    );
-    if (addresses(await pull()) !== addresses(state)) {
+    const force = present === '' ? [] : ['-force'];
+    const locking = withFlags(leaf.run.request.passed, (name) => name.startsWith('lock'));
+    await captureEngine(leaf, hiddenCall('state', 'push', ...force, ...locking, file), cwd);
+    if (resourcesIn(await pullState(leaf, cwd)).join() !== resourcesIn(state).join()) {
       fail({
         message: `The state read back from ${where} is not the one that was written.`,
         fix: `The original is still in ${file}. Check the backend, and try again.`,
@@ -113,13 +115,21 @@ export async function copyStateTo(job: Job, backend: Backend, file: string): Pro
   });
 }
 
-function sameResources(a: string, b: string): boolean {
-  try {
-    const [first, second] = [a, b].map((text) =>
-      JSON.stringify((JSON.parse(text) as { resources?: unknown }).resources),
-    );
-    return first !== undefined && first === second;
-  } catch {
-    return false;
-  }
+/** Copies a local state into the leaf's backend. The file stays, under a name that the engine does not read. */
+export async function moveStateIn(leaf: LeafRun, file: string): Promise<string> {
+  const { backend } = leaf.composed;
+  await copyStateTo(leaf, backend, file);
+  const backup = setAside(leaf.folder, leaf.environment.name, file);
+  writeLastBackend(leaf.folder, leaf.environment.name, backendRecord(backend, leaf.path));
+  forgetUnownedBackend(leaf.folder);
+  return `the state is now at ${describeBackend(leaf, backend)}, with a backup in ${fromDisk(leaf.project.root, backup)}`;
+}
+
+export function requireKnownBackend({ composed, path }: LeafRun): void {
+  if (!scriptSetsBackend(composed)) return;
+  fail({
+    path: composed.script!.path,
+    message: `The setup script passes backend settings to init, so colonize cannot tell where the state of ${path} belongs.`,
+    fix: 'Move those settings to default.tfbackend.',
+  });
 }

@@ -1,127 +1,157 @@
-import { join } from 'node:path';
 import { fail } from '../../diagnostics/diagnostic.js';
 import { inWords } from '../../diagnostics/suggest.js';
-import { applyArguments, forApply } from '../../engine/arguments.js';
+import { ambientSelection } from '../../engine/ambient-arguments.js';
+import { forApply, hasFlag, ONE_OFF_FLAGS } from '../../engine/arguments.js';
+import type { EngineCall } from '../../engine/command.js';
 import { PlanJson } from '../../engine/json.js';
-import type { Seal, PlanSlot } from '../../workdir/plans.js';
+import type { PlanSlot, Seal } from '../../workdir/plans.js';
 import { resourcesIn } from '../../workdir/state-files.js';
+import { advice, adviceFor, replanAdvice } from '../leaf/advice.js';
 import { approve } from '../leaf/approval.js';
-import type { Result } from '../leaf/events.js';
-import { guardErroredState } from '../state/guards.js';
+import { runEngine, stepCall } from '../leaf/engine-calls.js';
 import { runHooks, withFailedHooks } from '../leaf/hooks.js';
-import { rememberInputs } from './inputs.js';
-import type { Job } from '../leaf/leaf-run.js';
-import { enginePlan, makingByProducts, planLeaf, plannedOutputs, resultOf, summaryOf, type PlanSpec } from './plan.js';
-import { requireSuccess, runEngine, withRetries, type ProcessResult } from '../leaf/programs.js';
-import { ready } from './ready.js';
+import { processEnvOf, type LeafHandle, type LeafRun, type Turn } from '../leaf/leaf-run.js';
+import { requireSuccess, withRetries, type ProcessResult } from '../leaf/programs.js';
+import { SEAL_STATUSES } from '../seal/statuses.js';
+import { guardErroredState } from '../state/guards.js';
 import { readState } from '../state/transfer.js';
+import { enginePlan, plannedOutputs, summaryOf, withPlanJson } from './engine-plan.js';
+import { rememberInputs } from './inputs.js';
+import { makingByProducts, planLeaf, turnAfterPlan, type Planned, type Planning } from './plan.js';
+import { ensureInitialised, readyFor } from './ready.js';
 
-export const replanAdvice = (job: Job): string =>
-  `Run "colonize apply --replan -e ${job.request.environment.name}", which plans again and asks.`;
+/** The engine's own verdict that the state has moved on since the plan. */
+const STATE_MOVED_ON = /Saved plan is stale|does not match the given state|different state lineage/;
 
-/** A plan cannot be applied twice, so what is left of it is planned again, and held to what was approved. */
-async function planRemainder(job: Job, seal: Seal, approved: PlanJson): Promise<PlanJson> {
-  guardErroredState(job);
-  if (seal.args.some((arg) => /^--?replace\b/.test(arg))) {
-    fail({
-      message: `The apply in ${job.path} stopped part way, and colonize cannot tell whether -replace was carried out.`,
-      fix: `Run "colonize plan ${job.address}" and look at what is left.`,
-    });
-  }
-  const { json } = await enginePlan(job, 'remainder', seal);
-  const beyond = json.beyond(approved);
-  if (beyond.length === 0) return json;
-  return fail({
-    message: `To finish in ${job.path} would take changes that were not in the approved plan, to ${inWords(beyond)}.`,
-    fix: replanAdvice(job),
-  });
+export function applyCall({ plans }: LeafHandle, slot: PlanSlot, args: readonly string[]): EngineCall {
+  return stepCall('apply', ...args, plans.path(slot));
 }
 
-async function engineApply(job: Job, slot: PlanSlot, seal: Seal, args: readonly string[]): Promise<void> {
-  const record = (status: Seal['status']): unknown => slot === 'saved' && job.plans.writeSeal({ ...seal, status });
-  const approved = new PlanJson(job.plans.read(slot, 'json') ?? '{}');
+/** The engine would take these from its environment, ignore them, and apply the whole plan. */
+export function refuseAmbientSelection(leaf: LeafRun, seal: Seal): void {
+  const env = processEnvOf(leaf);
+  const planned = [...seal.args, ...(seal.ambientArgs ?? ambientSelection(env, 'plan'))];
+  const added = ambientSelection(env, 'apply').find((word) => !planned.includes(word));
+  if (added !== undefined)
+    fail({
+      message: `TF_CLI_ARGS or TF_CLI_ARGS_apply holds ${added}, which shapes a plan, and cannot change one that is saved.`,
+      fix: `Take it out of the variable, and give it to ${advice(leaf.run.request, 'plan')} after --.`,
+    });
+}
+
+/** A flag in the plan that is not safe to plan again with, as it may have been carried out. */
+export function oneOffIn({ args, ambientArgs = [] }: Seal): string | undefined {
+  return ONE_OFF_FLAGS.find((name) => hasFlag([...args, ...ambientArgs], [name]));
+}
+
+/** A plan cannot be applied twice, so what is left of it is planned again, and held to what was approved. */
+async function planRemainder(leaf: LeafRun, seal: Seal, approved: PlanJson): Promise<void> {
+  guardErroredState(leaf);
+  const oneOff = oneOffIn(seal);
+  if (oneOff)
+    fail({
+      message: `The apply in ${leaf.path} stopped part way, and colonize cannot tell whether -${oneOff} was carried out.`,
+      fix: `Run ${adviceFor(leaf, 'plan')} and look at what is left.`,
+    });
+  const { json } = await enginePlan(leaf, 'remainder', seal);
+  const beyond = json.beyond(approved);
+  if (beyond.length > 0)
+    fail({
+      message: `To finish in ${leaf.path} would take changes that were not in the approved plan, to ${inWords(beyond)}.`,
+      fix: replanAdvice(leaf),
+    });
+  if (seal.status === 'started' && json.actions.length > 0)
+    fail({
+      message: `The last apply in ${leaf.path} was cut off, so it may have made things that its state does not know.`,
+      fix: `Check for those. ${replanAdvice(leaf)}`,
+    });
+}
+
+async function engineApply(leaf: LeafRun, slot: PlanSlot, seal: Seal, args: readonly string[]): Promise<void> {
+  const { plans } = leaf;
+  const record = (status: Seal['status']): unknown => plans.keepSeal(slot, { ...seal, status });
   const attempt = async (failures: number): Promise<ProcessResult> => {
-    const resumes = failures > 0 || seal.status !== 'planned';
-    const remainder = resumes ? await planRemainder(job, seal, approved) : undefined;
-    if (seal.status === 'started' && remainder?.actions.length) {
-      fail({
-        message: `The last apply in ${job.path} was cut off, so it may have made things that its state does not know.`,
-        fix: `Check for those. ${replanAdvice(job)}`,
-      });
-    }
-    if (job.interrupt.aborted)
+    const resumes = failures > 0 || SEAL_STATUSES[seal.status].then === 'resume';
+    if (resumes) await planRemainder(leaf, seal, new PlanJson(plans.read(slot, 'json') ?? '{}'));
+    if (leaf.interrupt.aborted)
       fail({ message: 'The apply was interrupted before it began.', fix: 'Run the command again to go on.' });
     record('started');
-    job.plans.withdraw();
-    const ran = await runEngine(
-      job,
-      applyArguments(job.request.colour, job.plans.path(resumes ? 'remainder' : slot), args),
-    );
+    plans.withdraw();
+    const ran = await runEngine(leaf, applyCall(leaf, resumes ? 'remainder' : slot, args));
     if (ran.code === 0) record('applied');
-    // The engine's own verdict that the state has moved on since the plan.
-    else if (/Saved plan is stale|does not match the given state|different state lineage/.test(ran.text)) {
+    else if (STATE_MOVED_ON.test(ran.text)) {
       record('used');
       fail({
-        message: `The plan of ${job.path} is stale: its state changed after it was made.`,
-        fix: replanAdvice(job),
+        message: `The plan of ${leaf.path} is stale: its state changed after it was made.`,
+        fix: replanAdvice(leaf),
       });
     } else if (ran.code === 1) record('failed');
-    job.plans.noteErrored();
-    guardErroredState(job);
+    plans.noteErrored();
+    guardErroredState(leaf);
     return ran;
   };
   try {
-    requireSuccess(job, await withRetries(job, attempt));
+    requireSuccess(leaf, await withRetries(leaf, attempt));
   } finally {
-    job.plans.removeFiles('remainder');
+    plans.removeFiles('remainder');
   }
 }
 
+/** The engine notices that a state has moved on, except when the plan was made on none. */
+async function guardEmptyState(leaf: LeafRun, slot: PlanSlot, seal: Seal): Promise<void> {
+  if (!seal.fromNothing || seal.status !== 'planned' || resourcesIn(await readState(leaf)).length === 0) return;
+  leaf.plans.keepSeal(slot, { ...seal, status: 'used' });
+  fail({
+    message: `The plan of ${leaf.path} is used or stale: it was made on an empty state, and that state now has resources.`,
+    fix: replanAdvice(leaf),
+  });
+}
+
+/** A destroy that found no state has no plan file, and runs no hooks. */
+async function applyNothing(start: LeafRun, slot: PlanSlot, seal: Seal): Promise<Turn> {
+  const leaf = await ensureInitialised(start);
+  await guardEmptyState(leaf, slot, seal);
+  leaf.plans.keepSeal(slot, { ...seal, status: 'applied' });
+  return { leaf, result: { status: 'ok', reason: seal.reason, plan: summaryOf(leaf, slot, seal) } };
+}
+
 /** Applies a sealed plan between its hooks. The caller has made sure that the seal holds. */
-export function applyPlan(job: Job, slot: PlanSlot, seal: Seal, args: readonly string[]): Promise<Result> {
+export function applyPlan(start: LeafRun, slot: PlanSlot, seal: Seal, args: readonly string[]): Promise<Turn> {
   const step = seal.destroy ? 'destroy' : 'apply';
-  const [plan, outputs] = [summaryOf(job, slot, seal), plannedOutputs(job, slot)];
-  if (seal.plan !== undefined) job.exported.COLONIZE_PLAN_JSON = join(job.folder, job.plans.path(slot, 'json'));
-  const apply = async (): Promise<Result> => {
-    await ready(job, seal.plan === undefined ? undefined : step);
-    // The engine notices that a state has moved on, except when the plan was made on none.
-    if (seal.fromNothing && seal.status === 'planned' && resourcesIn(await readState(job)).length > 0) {
-      if (slot === 'saved') job.plans.writeSeal({ ...seal, status: 'used' });
-      fail({
-        message: `The plan of ${job.path} is used or stale: it was made on an empty state, and that state now has resources.`,
-        fix: replanAdvice(job),
-      });
-    }
-    if (seal.plan === undefined) {
-      if (slot === 'saved') job.plans.writeSeal({ ...seal, status: 'applied' });
-      return { status: 'ok', reason: seal.reason, plan };
-    }
-    if (slot !== 'saved') job.plans.discardSaved();
-    if (!seal.destroy) rememberInputs(job);
-    await engineApply(job, slot, seal, args);
-    job.knowledge = { kind: 'applied', outputs };
-    await runHooks(job, 'after', step);
-    return { status: 'ok', plan };
-  };
-  return makingByProducts(job, () => withFailedHooks(job, step, apply));
+  return makingByProducts(start, async () => {
+    if (seal.plan === undefined) return withFailedHooks(start, step, () => applyNothing(start, slot, seal));
+    const plan = summaryOf(start, slot, seal);
+    const outputs = plannedOutputs(start, slot);
+    const ready = await readyFor(withPlanJson(start, slot), step);
+    await withFailedHooks(ready, step, async () => {
+      refuseAmbientSelection(ready, seal);
+      await guardEmptyState(ready, slot, seal);
+      if (slot !== 'saved') ready.plans.discardSaved();
+      if (!seal.destroy) rememberInputs(ready);
+      await engineApply(ready, slot, seal, args);
+    });
+    const leaf = await runHooks<LeafRun>({ ...ready, knownOutputs: { kind: 'applied', outputs } }, 'after', step);
+    return { leaf, result: { status: 'ok', plan } };
+  });
+}
+
+async function approveNewPlan({ leaf, seal }: Planned, slot: PlanSlot): Promise<void> {
+  // However the question ends, no later apply may take this for a plan that was agreed to.
+  leaf.plans.keepSeal(slot, { ...seal, status: 'unapproved' });
+  if (slot === 'saved') leaf.plans.withdraw();
+  await approve(leaf.run, seal.destroy ? 'Destroy' : 'Apply', [{ leaf, plan: summaryOf(leaf, slot, seal) }]);
+  leaf.plans.keepSeal(slot, seal);
 }
 
 /** Plans, asks, and applies. */
-export async function applyAnew(job: Job, intent: PlanSpec, slot: PlanSlot): Promise<Result> {
+export async function applyAnew(start: LeafRun, planning: Omit<Planning, 'standIn'>): Promise<Turn> {
+  const { slot } = planning;
   try {
-    const seal = await planLeaf(job, slot, intent, 'state');
-    if (seal.status === 'deferred') return resultOf(job, slot, seal);
-    if (seal.hasChanges) {
-      // However the question ends, no later apply may take this for a plan that was agreed to.
-      if (slot === 'saved') job.plans.writeSeal({ ...seal, status: 'unapproved' });
-      if (slot === 'saved') job.plans.withdraw();
-      await approve(job.request, seal.destroy ? 'Destroy' : 'Apply', [
-        { path: job.path, plan: summaryOf(job, slot, seal) },
-      ]);
-      if (slot === 'saved') job.plans.writeSeal(seal);
-    }
-    return await applyPlan(job, slot, seal, forApply(intent.args));
+    const planned = await planLeaf(start, { ...planning, standIn: 'nothing' });
+    if (planned.seal.status === 'deferred') return turnAfterPlan(planned, slot);
+    if (planned.seal.hasChanges) await approveNewPlan(planned, slot);
+    return await applyPlan(planned.leaf, slot, planned.seal, forApply(planning.args));
   } finally {
-    job.plans.removeFiles('scratch');
+    start.plans.removeFiles('scratch');
   }
 }

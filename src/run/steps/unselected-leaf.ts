@@ -1,16 +1,19 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Vars } from '../../compose/values/command-line.js';
 import { ColonizeError } from '../../diagnostics/diagnostic.js';
-import { preppedFor, snapshotLeaf } from '../../workdir/survey.js';
-import { writeLeaf } from '../../workdir/writer.js';
+import type { Project } from '../../project/project.js';
+import { restoreLeaves, snapshotLeaf } from '../../workdir/snapshot.js';
+import { lastPrepOf } from '../../workdir/survey.js';
+import { composeLeafRun } from '../leaf/compose.js';
+import { leafHandle, type LeafRun, type Target } from '../leaf/leaf-run.js';
+import type { Run } from '../leaf/run.js';
 import { guardErroredState, guardLocation, guardUnownedState } from '../state/guards.js';
-import { Job } from '../leaf/leaf-run.js';
-import type { Session } from '../session/session.js';
 
 /** Another run may be reading the same leaf this moment. */
 const LOCK_PATIENCE_MS = 5000;
 const LOCK_POLL_MS = 250;
 
-async function lock({ locks, request }: Session, path: string): Promise<void> {
+async function lock({ locks, request }: Run, path: string): Promise<void> {
   for (let waited = 0; ; waited += LOCK_POLL_MS) {
     try {
       return locks.acquire([path]);
@@ -21,27 +24,53 @@ async function lock({ locks, request }: Session, path: string): Promise<void> {
   }
 }
 
-/** Works in a leaf that is not selected. If it was prepped for another environment, it is left that way. */
-export async function visit<T>(session: Session, path: string, work: (job: Job) => Promise<T>): Promise<T> {
-  const { project, environment } = session.request;
-  await lock(session, path);
-  const job = new Job(session, path);
+/** Whether prepping the leaf would take it to another environment, or add or drop a `--var`. */
+function wouldRepoint({ root }: Project, { path, environment }: Target, vars: Vars): boolean {
+  const prepped = lastPrepOf(root, path);
+  return (
+    prepped !== undefined &&
+    (prepped.environment !== environment.name || prepped.hadVars || Object.keys(vars).length > 0)
+  );
+}
+
+/** For work that only reads. Plain Terraform may be run in a leaf next, so each is left in the environment that it was in. */
+export async function leavingAsFound<T>(
+  project: Project,
+  targets: readonly Target[],
+  vars: Vars,
+  work: () => Promise<T>,
+): Promise<T> {
+  const snapshots = targets
+    .filter((target) => wouldRepoint(project, target, vars))
+    .map(({ path }) => snapshotLeaf(project, path));
   try {
-    const earlier =
-      (preppedFor(project.root, path) ?? environment.name) === environment.name
-        ? undefined
-        : snapshotLeaf(project, path);
-    await job.compose();
-    guardErroredState(job);
-    guardUnownedState(job);
-    await guardLocation(job);
-    try {
-      return await work(job);
-    } finally {
-      if (earlier) writeLeaf(project, path, earlier, 'replace');
-    }
+    return await work();
   } finally {
-    job.log.flush();
-    session.locks.release([path]);
+    restoreLeaves(project, snapshots);
   }
+}
+
+/** Locks, composes and guards a leaf that is not selected, for work that only reads. */
+export async function withUnselectedLeaf<T>(
+  run: Run,
+  target: Target,
+  vars: Vars,
+  work: (leaf: LeafRun) => Promise<T>,
+): Promise<T> {
+  const { project } = run.request;
+  const handle = leafHandle(run, target);
+  return run.mutexFor(target.path).take(async () => {
+    await lock(run, target.path);
+    try {
+      return await leavingAsFound(project, [target], vars, async () => {
+        const leaf = await composeLeafRun(handle, vars, project.refreshed());
+        guardErroredState(leaf);
+        guardUnownedState(leaf);
+        return work(await guardLocation(leaf));
+      });
+    } finally {
+      handle.transcript.flush();
+      run.locks.release([target.path]);
+    }
+  });
 }

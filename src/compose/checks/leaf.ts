@@ -1,0 +1,22 @@
+import type { Diagnostics } from '../../diagnostics/diagnostic.js';
+import { whyUnknown } from '../../project/environments.js';
+import type { Project } from '../../project/project.js';
+import type { ComposedLeaf } from '../composed-leaf.js';
+import type { Vars } from '../values/command-line.js';
+import { warnOfCompetingValues, warnOfNewVars } from './warnings.js';
+
+/** The checks that every command makes of a composed leaf before it writes anything there. */
+export function checkComposedLeaf(project: Project, leaf: ComposedLeaf, vars: Vars, problems: Diagnostics): void {
+  checkHookEnvironments(project, leaf, problems);
+  warnOfCompetingValues(project, leaf, problems);
+  warnOfNewVars(leaf, vars, problems);
+}
+
+/** A slip in a hook's `environments` would silently switch off a policy check. */
+function checkHookEnvironments(project: Project, leaf: ComposedLeaf, problems: Diagnostics): void {
+  for (const { name, at } of leaf.settings.hookEnvironments) {
+    if (name.includes('*') || leaf.environment.chain.includes(name)) continue;
+    const fix = project.memo(checkHookEnvironments, name, () => whyUnknown(project, name, [leaf.path]));
+    if (fix) problems.error({ at, message: `Unknown environment "${name}".`, fix });
+  }
+}

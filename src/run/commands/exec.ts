@@ -1,0 +1,39 @@
+import type { RunResult } from '../leaf/events.js';
+import { valueVariables } from '../leaf/hooks.js';
+import { requireSuccess, runProgram, type ProcessResult } from '../leaf/programs.js';
+import type { Request } from '../leaf/request.js';
+import { composeAndGuard, type GuardOptions } from '../session/open.js';
+import { succeeded, withSession, type Stage } from '../session/session.js';
+import { sharingPluginCache } from '../steps/init.js';
+import { resolveInputs } from '../steps/inputs.js';
+import { ensureInitialised } from '../steps/ready.js';
+import { Upstreams } from '../steps/upstreams.js';
+import { refuseOthersFiles, requireCommand, type Attachment } from './tf.js';
+
+export const EXEC_GUARDS: GuardOptions = { without: ['errored'], also: refuseOthersFiles };
+
+/** Any program might change infrastructure. By giving --jobs, the user says that this one does not. */
+export function execStage({ concurrency }: Request): Stage {
+  return { name: 'exec', nature: concurrency === undefined ? 'changes' : 'reads' };
+}
+
+/** Runs any program in each leaf, once it is prepped and initialised. */
+export function exec(request: Request, attachment: Attachment): Promise<RunResult> {
+  requireCommand(request, 'ls');
+  const [name = '', ...args] = request.passed;
+  const stage = { ...execStage(request), alone: attachment === 'inherit' };
+  return withSession(request, async (session) => {
+    await composeAndGuard(session, EXEC_GUARDS);
+    const source = new Upstreams(session.leaves, undefined);
+    const outcomes = await session.runStage(stage, async (start) => {
+      const leaf = await resolveInputs(await ensureInitialised(start), source, 'nothing');
+      const run = (): Promise<ProcessResult> =>
+        runProgram(leaf, { name, args, output: attachment, env: valueVariables(leaf) });
+      const ran = await (args.includes('init') ? sharingPluginCache(leaf, run) : run());
+      if (stage.nature === 'changes') leaf.plans.invalidateCache();
+      requireSuccess(leaf, ran);
+      return succeeded(leaf);
+    });
+    return session.result(outcomes);
+  });
+}

@@ -1,0 +1,27 @@
+import type { EngineCall } from '../../engine/command.js';
+import { runEngine, stepCall } from '../leaf/engine-calls.js';
+import type { RunResult } from '../leaf/events.js';
+import { requireSuccess } from '../leaf/programs.js';
+import type { Request } from '../leaf/request.js';
+import { composeAndGuard, STATELESS } from '../session/open.js';
+import { succeeded, withReadingSession } from '../session/session.js';
+import { isInitialised, runInit } from '../steps/init.js';
+import { ensurePrepped } from '../steps/prep.js';
+
+/** Validation reads no state, so it takes no backend, no setup script and no credentials. */
+export const INIT_WITHOUT_BACKEND = stepCall('init', '-backend=false');
+
+export const validateCall = ({ passed }: Request): EngineCall => stepCall('validate', ...passed);
+
+export function validate(request: Request): Promise<RunResult> {
+  return withReadingSession(request, async (session) => {
+    await composeAndGuard(session, STATELESS);
+    const outcomes = await session.runStage({ name: 'validate', nature: 'reads' }, async (start) => {
+      const leaf = await ensurePrepped(start);
+      if (!isInitialised(leaf)) await runInit(leaf, INIT_WITHOUT_BACKEND);
+      requireSuccess(leaf, await runEngine(leaf, validateCall(request)));
+      return succeeded(leaf);
+    });
+    return session.result(outcomes);
+  });
+}

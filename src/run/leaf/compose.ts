@@ -1,0 +1,56 @@
+// The one place where a run composes a leaf, whether it is selected or only read.
+import { composeLeaf } from '../../compose/compose-leaf.js';
+import type { ComposedLeaf } from '../../compose/composed-leaf.js';
+import { secretsInVariable, secretsOf } from '../../compose/secrets/find.js';
+import type { Vars } from '../../compose/values/command-line.js';
+import { ColonizeError, Diagnostics } from '../../diagnostics/diagnostic.js';
+import type { Config } from '../../project/config.js';
+import type { Project } from '../../project/project.js';
+import { hooksFor, settingsFor } from '../../project/settings.js';
+import { runHooks } from './hooks.js';
+import type { LeafHandle, LeafRun } from './leaf-run.js';
+import type { Run } from './run.js';
+
+function learnSecrets({ redactor, env, request }: Run, config: Config, composed: ComposedLeaf): void {
+  const learn = (name: string, text = ''): unknown =>
+    redactor.add(secretsInVariable(config, composed.variables, name, text));
+  redactor.add(secretsOf(config, composed));
+  for (const name in env) if (name.startsWith('TF_VAR_')) learn(name, env[name]);
+  // Such as `-var name=text` among the engine's arguments.
+  for (const arg of request.passed) {
+    const [, name, text] = /^(?:--?var=)?([\w-]+)=([^]*)$/.exec(arg) ?? [];
+    if (name !== undefined) learn(name, text);
+  }
+}
+
+/** Composes the leaf from this view of the files, and keeps all else that is known of it. */
+export async function composeFrom(
+  project: Project,
+  leaf: Omit<LeafRun, 'project' | 'composed' | 'settings'>,
+): Promise<LeafRun> {
+  const problems = new Diagnostics();
+  const own = await composeLeaf(project, leaf.path, leaf.environment, leaf.vars, problems);
+  problems.throwIfErrors();
+  const composed = leaf.bootstrapBackend ? { ...own!, backend: leaf.bootstrapBackend } : own!;
+  learnSecrets(leaf.run, project.config, own!);
+  for (const warning of problems.all) leaf.run.reportProblem(warning);
+  return { ...leaf, project, composed, settings: composed.settings };
+}
+
+export async function composeLeafRun(
+  handle: LeafHandle,
+  vars: Vars,
+  project = handle.run.request.project,
+): Promise<LeafRun> {
+  const start = { ...handle, vars, exported: {}, hooksRun: [], phase: 'composed' } as const;
+  try {
+    return await composeFrom(project, start);
+  } catch (error) {
+    if (!(error instanceof ColonizeError) || !handle.run.locks.holds(handle.path)) throw error;
+    // What is missing may be a file that a hook is there to make.
+    const settings = settingsFor(project, handle.path, handle.environment);
+    if (hooksFor(settings, 'before', 'prep').length === 0) throw error;
+    const hooked = await runHooks({ ...start, project, settings }, 'before', 'prep');
+    return composeFrom(project.refreshed(), hooked);
+  }
+}

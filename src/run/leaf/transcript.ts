@@ -1,0 +1,50 @@
+import { stripVTControlCharacters } from 'node:util';
+import { withoutFormerSecrets } from '../../compose/secrets/find.js';
+import type { Stream } from '../../engine/process.js';
+import { childPath, onDisk } from '../../project/paths.js';
+import { Log } from '../../workdir/log.js';
+import type { Run } from './run.js';
+
+const LAST_LINES = 60;
+
+/** What one leaf prints during a run: it is masked, shown and logged. */
+export class Transcript {
+  /** From the root. */
+  readonly logPath: string;
+  private readonly log: Log;
+  private readonly recent: string[] = [];
+
+  constructor(
+    private readonly run: Run,
+    private readonly path: string,
+    environment: string,
+  ) {
+    this.log = new Log(onDisk(run.request.project.root, path), environment, run.request.command);
+    this.logPath = childPath(path, this.log.path);
+  }
+
+  /** Returns the line as it was shown. */
+  emitLine(text: string, stream: Stream = 'stderr'): string {
+    const line = withoutFormerSecrets(this.run.redactor.mask(text));
+    this.log.add(line);
+    if (this.recent.push(line) > 2 * LAST_LINES) this.recent.splice(0, LAST_LINES);
+    this.run.request.listener({ kind: 'output', path: this.path, line, stream });
+    return line;
+  }
+
+  emitCommand(text: string): void {
+    this.log.add(`$ ${text}`);
+    this.run.request.listener({ kind: 'command', path: this.path, text });
+  }
+
+  /** The last error that was printed, or else just the last lines. */
+  errorExcerpt(): string {
+    const lines = this.recent.slice(-LAST_LINES).map(stripVTControlCharacters);
+    const start = lines.findIndex((line) => /^\W*Error: /.test(line));
+    return lines.slice(Math.max(0, start)).join('\n').trim();
+  }
+
+  flush(): void {
+    this.log.flush();
+  }
+}

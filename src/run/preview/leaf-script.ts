@@ -1,0 +1,162 @@
+import { posix } from 'node:path';
+import { inputVariables } from '../../compose/generated/input-files.js';
+import { isSensitiveName } from '../../compose/secrets/find.js';
+import { shellQuote, shellWord } from '../../compose/shell/quote.js';
+import { needsValues } from '../../engine/arguments.js';
+import type { EngineCall } from '../../engine/command.js';
+import type { Step } from '../../project/settings-file.js';
+import { hooksFor } from '../../project/settings.js';
+import { diffGeneratedFiles } from '../../workdir/changes.js';
+import type { PlanSlot } from '../../workdir/plans.js';
+import { surveyLeaf } from '../../workdir/survey.js';
+import { engineCommandIn } from '../leaf/engine-calls.js';
+import { hookArguments, valueVariables } from '../leaf/hooks.js';
+import { filesOf, processEnvOf, type LeafRun } from '../leaf/leaf-run.js';
+import { commandLine } from '../leaf/programs.js';
+import { applyCall } from '../steps/apply.js';
+import { planCall, showCall, type PlanSpec } from '../steps/engine-plan.js';
+import { initCalls, isInitialised } from '../steps/init.js';
+import { scriptProgram } from '../steps/script.js';
+
+export interface DryLeaf {
+  readonly path: string;
+  /** Lines for a POSIX shell, to run in order. */
+  readonly commands: readonly string[];
+  readonly notes: readonly string[];
+}
+
+/** A leaf that a real run would not go on with, or not certainly. */
+export const withoutCommands = (path: string, ...notes: string[]): DryLeaf => ({ path, commands: [], notes });
+
+const ALWAYS_SHOWN = ['COLONIZE_ENVIRONMENT', 'COLONIZE_LEAF', 'COLONIZE_ROOT'];
+
+/** The commands of one leaf. Each method stands for the real step of that name, and uses that step's own calls. */
+export class LeafScript {
+  private readonly commands: string[] = [];
+  private readonly notes = new Set<string>();
+  private readonly hooksRun = new Set<string>();
+  private isReady = false;
+
+  /** With `initialised`, an earlier part of the same run has already run init. */
+  constructor(
+    private readonly leaf: LeafRun,
+    private readonly initialised = false,
+  ) {}
+
+  get result(): DryLeaf {
+    return { path: this.leaf.path, commands: this.commands, notes: [...this.notes] };
+  }
+
+  note(text: string): this {
+    this.notes.add(text);
+    return this;
+  }
+
+  /** What colonize does itself in a real run. Only a command that runs something in a leaf fetches its inputs. */
+  prep(fetchesInputs: boolean): this {
+    const { project, composed, folder, vars, environment, run, inputs = [] } = this.leaf;
+    const assignments = Object.entries(vars).map(([name, text]) => {
+      if (!isSensitiveName(project.config, composed.variables, name)) return ` --var ${shellWord(`${name}=${text}`)}`;
+      this.note(`Set TF_VAR_${name} first: it is secret, and not shown.`);
+      return ` --var "${name}=$TF_VAR_${name}"`;
+    });
+    const colonize = (...words: string[]): string =>
+      commandLine('colonize', ['-C', folder, ...words, '-e', environment.name]) + assignments.join('');
+    const fetches = fetchesInputs && inputs.some(({ mocked }) => !mocked);
+    const skip = run.request.skipScript ? ['-k'] : [];
+    this.commands.push(fetches ? `${colonize('exec', ...skip)} -- true` : colonize('prep', '--no-get'));
+    for (const { input, mocked, sensitive } of fetchesInputs ? inputs : []) {
+      const { name, output, path } = input;
+      if (!mocked) this.note(`${name} is set from the output "${output}" of ${path}.`);
+      if (sensitive) this.note(`Set TF_VAR_${name} first: it is secret, and not shown.`);
+    }
+    return this;
+  }
+
+  run(name: string, args: readonly string[], variables: Readonly<Record<string, string>> = {}, redirect = ''): this {
+    const { run, composed, folder } = this.leaf;
+    const all = { ...Object.fromEntries(composed.processEnv.map((entry) => [entry.name, entry.text])), ...variables };
+    const assignments = Object.entries(all).flatMap(([variable, text]) => {
+      if (run.redactor.mask(text) === text) return /^\w+$/.test(variable) ? `${variable}=${shellWord(text)} ` : [];
+      this.note(`Set ${variable} first: it is secret, and not shown.`);
+      return [];
+    });
+    const line = commandLine(
+      name,
+      args.map((arg) => run.redactor.mask(arg)),
+    );
+    this.commands.push(`(cd ${shellQuote(folder)} && ${assignments.join('')}${line}${redirect})`);
+    return this;
+  }
+
+  engine(call: EngineCall, redirect = ''): this {
+    const { composed, inputs = [], run } = this.leaf;
+    const { args, env } = engineCommandIn(this.leaf, call);
+    const mocks = inputs.filter(({ mocked, sensitive }) => mocked && !sensitive);
+    const values = needsValues(args) ? inputVariables(composed, mocks) : {};
+    return this.run(run.engine.name, args, { ...values, ...env }, redirect);
+  }
+
+  hooks(phase: 'before' | 'after', step: Step, slot: PlanSlot = 'saved'): this {
+    const { leaf } = this;
+    if (this.hooksRun.has(phase + step)) return this;
+    this.hooksRun.add(phase + step);
+    for (const hook of hooksFor(leaf.settings, phase, step)) {
+      const known = Object.entries({
+        ...processEnvOf(leaf),
+        ...valueVariables({ ...leaf, inputs: [] }),
+        COLONIZE_EXPORT: '/dev/null',
+        COLONIZE_PLAN_JSON: leaf.plans.path(slot, 'json'),
+      });
+      const isInput = (name: string): boolean => leaf.composed.inputs.some((input) => name === `TF_VAR_${input.name}`);
+      const isUsed = (name: string): boolean => /^(TF_VAR|COLONIZE)_/.test(name) && hook.run.includes(name);
+      const used = known.filter(([name]) => ALWAYS_SHOWN.includes(name) || (isUsed(name) && !isInput(name)));
+      this.run('sh', hookArguments(hook), Object.fromEntries(used) as Record<string, string>);
+    }
+    return this;
+  }
+
+  get needsInit(): boolean {
+    const { project, path } = this.leaf;
+    const { moves } = diffGeneratedFiles(project, path, filesOf(this.leaf), surveyLeaf(project, path), 'keep');
+    return !this.initialised && (moves || !isInitialised(this.leaf));
+  }
+
+  script(): this {
+    return this.leaf.composed.script ? this.run(scriptProgram(this.leaf).name, []) : this;
+  }
+
+  ensureInitialised(upgrade = false): this {
+    if (this.isReady) return this;
+    this.isReady = true;
+    if (!this.leaf.run.request.skipScript) this.script();
+    if (upgrade || this.needsInit) for (const call of initCalls(this.leaf, upgrade)) this.engine(call);
+    return this;
+  }
+
+  readyFor(step: Step, upgrade = false): this {
+    return this.hooks('before', step).ensureInitialised(upgrade);
+  }
+
+  enginePlan(slot: PlanSlot, spec: PlanSpec): this {
+    this.readyFor('plan', spec.upgrade);
+    this.run('mkdir', ['-p', posix.dirname(this.leaf.plans.path(slot))]);
+    return this.engine(planCall(this.leaf, slot, spec));
+  }
+
+  planLeaf(slot: PlanSlot, spec: PlanSpec): this {
+    const { leaf } = this;
+    this.enginePlan(slot, spec);
+    if (hooksFor(leaf.settings, 'after', 'plan').length === 0) return this;
+    this.engine(showCall(leaf, slot), ` > ${shellWord(leaf.plans.path(slot, 'json'))}`);
+    return this.hooks('after', 'plan', slot);
+  }
+
+  applyPlan(slot: PlanSlot, destroy: boolean, args: readonly string[]): this {
+    const step = destroy ? 'destroy' : 'apply';
+    return this.hooks('before', step, slot)
+      .ensureInitialised()
+      .engine(applyCall(this.leaf, slot, args))
+      .hooks('after', step, slot);
+  }
+}

@@ -1,0 +1,51 @@
+import { Diagnostics, type Problem } from '../../diagnostics/diagnostic.js';
+import { inWords } from '../../diagnostics/suggest.js';
+import { resourcesIn } from '../../workdir/state-files.js';
+import type { LeafRun } from '../leaf/leaf-run.js';
+import type { Request } from '../leaf/request.js';
+import { hasNoLocalState } from '../state/moved-backend.js';
+import { readState } from '../state/transfer.js';
+import { withHookedValues } from '../steps/prep.js';
+import { ensureInitialised } from '../steps/ready.js';
+import { withUnselectedLeaf } from '../steps/unselected-leaf.js';
+import type { Session } from './session.js';
+
+async function isDeployed(start: LeafRun): Promise<boolean> {
+  const leaf = await withHookedValues(start);
+  return !hasNoLocalState(leaf) && resourcesIn(await readState(await ensureInitialised(leaf))).length > 0;
+}
+
+/** The leaves outside the selection that a destroy must not pull the ground from. */
+export function unselectedDependents({ graph, leaves, force }: Request): string[] {
+  if (force) return [];
+  graph.check(graph.leaves);
+  const selected = new Set(leaves);
+  return graph.withDependents(leaves).filter((leaf) => !selected.has(leaf));
+}
+
+/** The selected leaves that another one depends on. */
+export function neededBy({ leaves, request }: Session, path: string): LeafRun[] {
+  const needed = new Set(request.graph.withDependencies([path]));
+  return leaves.all.filter((leaf) => needed.has(leaf.path));
+}
+
+export function stillDeployed(session: Session, path: string): Problem {
+  return {
+    path,
+    message: `${path} is still deployed, and depends on ${inWords(neededBy(session, path).map((leaf) => leaf.path))}.`,
+    fix: 'Add --with-dependents to destroy it too, or --force to go ahead without it.',
+  };
+}
+
+/** Refuses to destroy what a leaf that is not selected, and still has resources, depends on. */
+export async function guardDependents(session: Session): Promise<void> {
+  const { run, request } = session;
+  const problems = new Diagnostics();
+  for (const path of unselectedDependents(request)) {
+    const target = { path, environment: request.environment };
+    const vars = neededBy(session, path)[0]?.vars ?? request.vars;
+    if (await problems.attemptAsync(() => withUnselectedLeaf(run, target, vars, isDeployed)))
+      problems.error(stillDeployed(session, path));
+  }
+  problems.throwIfErrors();
+}

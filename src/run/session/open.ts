@@ -1,0 +1,82 @@
+// The start of every run: all leaves are composed and guarded before anything is run in one.
+import { checkInput } from '../../compose/checks/inputs.js';
+import { checkComposedLeaf } from '../../compose/checks/leaf.js';
+import type { Vars } from '../../compose/values/command-line.js';
+import { Diagnostics } from '../../diagnostics/diagnostic.js';
+import { hasPrepHooks, settingsFor, type Input } from '../../project/settings.js';
+import { diffGeneratedFiles } from '../../workdir/changes.js';
+import { surveyLeaf } from '../../workdir/survey.js';
+import { composeLeafRun } from '../leaf/compose.js';
+import { filesOf, keyOf, leafHandle, type LeafRun, type Target } from '../leaf/leaf-run.js';
+import { guardErroredState, guardLocation, guardUnownedState } from '../state/guards.js';
+import { ensurePrepped } from '../steps/prep.js';
+import { withUnselectedLeaf } from '../steps/unselected-leaf.js';
+import { upstreamOf } from '../steps/upstreams.js';
+import type { Session } from './session.js';
+
+type Guard = 'errored' | 'unowned' | 'location' | 'inputs';
+
+export interface GuardOptions {
+  readonly varsOf?: (target: Target) => Vars;
+  /** The guards that do not apply, because the command is the way out of what they guard against, or does not need it. */
+  readonly without?: readonly Guard[];
+  readonly also?: (leaf: LeafRun, problems: Diagnostics) => void;
+}
+
+/** For a command that reads no state and takes no input. */
+export const STATELESS: GuardOptions = { without: ['errored', 'unowned', 'location', 'inputs'] };
+
+/** Reports each input whose output its leaf does not declare. */
+async function guardInputs({ leaves, run, request }: Session, problems: Diagnostics): Promise<void> {
+  const selected = new Set(request.leaves);
+  const unselected = new Map<string, Promise<LeafRun>>();
+  const asItStands = (target: Target, vars: Vars): Promise<LeafRun> => {
+    const key = keyOf(target) + JSON.stringify(vars);
+    if (!unselected.has(key)) unselected.set(key, composeLeafRun(leafHandle(run, target), vars));
+    return unselected.get(key)!;
+  };
+  const check = async (reader: LeafRun, input: Input): Promise<void> => {
+    const target = upstreamOf(reader, input);
+    const upstream = leaves.get(target);
+    if (!upstream && selected.has(target.path)) return;
+    try {
+      checkInput(input, (upstream ?? (await asItStands(target, reader.vars))).composed);
+    } catch (error) {
+      // A prep hook may be what writes the values, or the output. A preview runs none, and so cannot tell.
+      if (!hasPrepHooks(settingsFor(request.project, target.path, target.environment))) throw error;
+      if (!run.locks.holds(reader.path)) return;
+      const prepping = upstream ? ensurePrepped(upstream) : withUnselectedLeaf(run, target, reader.vars, ensurePrepped);
+      if (upstream) leaves.keep(await prepping);
+      else unselected.set(keyOf(target) + JSON.stringify(reader.vars), prepping);
+      checkInput(input, (await prepping).composed);
+    }
+  };
+  for (const reader of leaves.all)
+    for (const input of reader.composed.inputs) await problems.attemptAsync(() => check(reader, input));
+}
+
+async function guardLeaf(leaf: LeafRun, { without = [], also }: GuardOptions, problems: Diagnostics): Promise<LeafRun> {
+  const { project, path } = leaf;
+  problems.attempt(() => diffGeneratedFiles(project, path, filesOf(leaf), surveyLeaf(project, path), 'keep'));
+  checkComposedLeaf(project, leaf.composed, leaf.vars, problems);
+  if (!without.includes('errored')) problems.attempt(() => guardErroredState(leaf));
+  if (!without.includes('unowned')) problems.attempt(() => guardUnownedState(leaf));
+  const located = without.includes('location') ? leaf : await problems.attemptAsync(() => guardLocation(leaf));
+  problems.attempt(() => also?.(leaf, problems));
+  return located ?? leaf;
+}
+
+/** Composes the leaves, and reports in one go all that stands in the way of running them. */
+export async function composeAndGuard(session: Session, options: GuardOptions = {}): Promise<void> {
+  const { request, leaves, run } = session;
+  const needsUpstreams = !options.without?.includes('inputs');
+  if (needsUpstreams) request.graph.check(request.leaves);
+  const problems = new Diagnostics();
+  for (const handle of session.handles) {
+    const leaf = await problems.attemptAsync(() => composeLeafRun(handle, options.varsOf?.(handle) ?? request.vars));
+    if (leaf) leaves.keep(await guardLeaf(leaf, options, problems));
+  }
+  if (needsUpstreams) await guardInputs(session, problems);
+  problems.throwIfErrors();
+  for (const warning of problems.all) run.reportProblem(warning);
+}

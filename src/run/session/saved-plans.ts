@@ -1,0 +1,137 @@
+// The start of an apply: what each leaf's saved plan is worth, before any leaf is touched.
+import { isCredentialName, isSensitiveName } from '../../compose/secrets/find.js';
+import { MASK } from '../../compose/secrets/redactor.js';
+import { shellWord } from '../../compose/shell/quote.js';
+import type { Vars } from '../../compose/values/command-line.js';
+import { fail, type Problem } from '../../diagnostics/diagnostic.js';
+import { inWords } from '../../diagnostics/suggest.js';
+import { readPlanExtras, refusePlanOptions } from '../../engine/arguments.js';
+import { hasPrepHooks } from '../../project/settings.js';
+import { advice } from '../leaf/advice.js';
+import type { LeafRun } from '../leaf/leaf-run.js';
+import { flawIn } from '../seal/staleness.js';
+import { inheritanceOf, sealsInForce } from '../seal/statuses.js';
+import { shapingArguments, verdictOn, type PlanFacts } from '../seal/verdict.js';
+import { describeWaiting, waitingPlans } from '../seal/waiting.js';
+import { refuseAmbientSelection } from '../steps/apply.js';
+import { withHookedValues } from '../steps/prep.js';
+import { composeAndGuard } from './open.js';
+import type { Session } from './session.js';
+
+export interface SavedPlans {
+  /** By leaf, in run order. */
+  readonly facts: ReadonlyMap<string, PlanFacts>;
+  readonly destroy: boolean;
+  /** With any of these, nothing is applied. */
+  readonly refusals: readonly Problem[];
+}
+
+const MOST_LEAVES_IN_ADVICE = 12;
+
+/** The `--var` flags and the engine's arguments, as words. A secret is left out. */
+function shownWords({ run, project, composed }: LeafRun, vars: Vars, args: readonly string[]): string[] {
+  const hide = (word: string): string => {
+    const [assignment = '', name = ''] = /^(?:--?var=)?([\w-]+)=/.exec(word) ?? [];
+    const isSecret = isSensitiveName(project.config, composed.variables, name) || isCredentialName(name);
+    return isSecret ? assignment + MASK : run.redactor.mask(word);
+  };
+  const flags = Object.entries(vars).flatMap(([name, text]) => ['--var', `${name}=${text}`]);
+  return [...flags, ...(args.length > 0 ? ['--', ...args] : [])].map(hide);
+}
+
+function refusalOf(leaf: LeafRun, facts: PlanFacts, reason: string, others: string): Problem {
+  const { request } = leaf.run;
+  const { vars, args, destroy } = inheritanceOf(facts.seal);
+  const again = advice(request, 'plan', { more: shownWords(leaf, { ...vars, ...request.vars }, args) });
+  const otherwise = destroy ? 'with --destroy if it is still to go' : 'or add --replan';
+  return { path: leaf.path, message: reason, fix: `Run ${again} first, ${otherwise}. ${others}Nothing was applied.` };
+}
+
+/** Names the plans that could be applied, for a user who planned less than the apply selects. */
+function otherPlans({ request }: Session, usable: readonly string[]): string {
+  if (usable.length === 0) {
+    const waiting = waitingPlans(request.project, request.graph.leaves);
+    const elsewhere = (waiting.get(request.environment.name) ?? []).filter((leaf) => !request.leaves.includes(leaf));
+    if (elsewhere.length > 0) waiting.set(request.environment.name, elsewhere);
+    else waiting.delete(request.environment.name);
+    return describeWaiting(waiting);
+  }
+  const only =
+    usable.length <= MOST_LEAVES_IN_ADVICE
+      ? `run ${advice(request, 'apply', { leaves: usable })}`
+      : 'select the leaves as you did for the plan';
+  return `${describeWaiting(new Map([[request.environment.name, usable]]))}To apply only those, ${only}. `;
+}
+
+function refusalsIn(session: Session, all: readonly PlanFacts[]): Problem[] {
+  const judged = all.map((facts) => ({ facts, verdict: verdictOn(facts) }));
+  if (!judged.some(({ verdict }) => verdict.kind === 'refuse')) return [];
+  const usable = judged.filter(({ verdict }) => 'seal' in verdict).map(({ facts }) => facts.path);
+  const others = otherPlans(session, usable);
+  return judged.flatMap(({ facts, verdict }) =>
+    verdict.kind === 'refuse' ? refusalOf(session.leafAt(facts.path)!, facts, verdict.reason, others) : [],
+  );
+}
+
+/** Whether the plans destroy. Those that do and those that do not run in opposite orders. */
+function destroysAll({ request }: Session, all: readonly PlanFacts[]): boolean {
+  const asked = readPlanExtras(request.passed).destroy;
+  const destroys = ({ seal }: PlanFacts): boolean => inheritanceOf(seal).destroy ?? asked;
+  const destroying = all.filter(destroys).map(({ path }) => path);
+  const others = all.filter((facts) => !destroys(facts)).map(({ path }) => path);
+  if (others.length > 0 && (asked || destroying.length > 0))
+    fail({
+      message: `Destroy plans (${inWords(destroying)}) and other plans (${inWords(others)}) cannot be applied together, as they run in opposite orders.`,
+      fix: `Select the leaves of one kind, or replace the destroy plans with ${advice(request, 'plan')}.`,
+    });
+  return destroying.length > 0;
+}
+
+/** Composes the leaves with the values that their plans remember, and judges each plan. */
+export async function openSavedPlans(session: Session, replan: boolean): Promise<SavedPlans> {
+  const { request, handles, leaves } = session;
+  if (!replan) refusePlanOptions(request.passed, `Give it to ${advice(request, 'plan')} after --, or add --replan.`);
+  const found = sealsInForce(
+    handles.map(({ plans }) => plans.readSeal()),
+    replan,
+  );
+  const seals = new Map(handles.map(({ path }, index) => [path, found[index]]));
+  await composeAndGuard(session, {
+    varsOf: ({ path }) => ({ ...inheritanceOf(seals.get(path)).vars, ...request.vars }),
+  });
+
+  const all: PlanFacts[] = [];
+  for (const leaf of leaves.all) {
+    const seal = seals.get(leaf.path);
+    let flaw = flawIn(leaf, seal);
+    // What a prep hook writes may be the very thing that differs: it has not run here yet, or last ran for another environment.
+    if (flaw && hasPrepHooks(leaf.settings)) flaw = flawIn(leaves.keep(await withHookedValues(leaf)), seal);
+    const facts = { path: leaf.path, environment: leaf.environment.name, seal, replan, given: request.passed, flaw };
+    const verdict = verdictOn(facts);
+    if ('seal' in verdict) refuseAmbientSelection(leaf, verdict.seal);
+    all.push(facts);
+  }
+  const refusals = refusalsIn(session, all);
+  const destroy = refusals.length === 0 && destroysAll(session, all);
+  return { facts: new Map(all.map((facts) => [facts.path, facts])), destroy, refusals };
+}
+
+/** What a leaf takes from its saved plan that this command line does not give, as words for a shell. */
+export function inheritedWords(leaf: LeafRun, { seal, replan, given }: PlanFacts): string {
+  const { vars, args } = inheritanceOf(seal);
+  const kept = Object.entries(vars).filter(([name]) => !Object.hasOwn(leaf.run.request.vars, name));
+  const isReplaced = replan && shapingArguments(given).length > 0;
+  return shownWords(leaf, Object.fromEntries(kept), isReplaced ? [] : args)
+    .map(shellWord)
+    .join(' ');
+}
+
+/** Nothing is taken over from an earlier command in silence. */
+export function announceInheritance({ leaves, run }: Session, { facts }: SavedPlans): void {
+  const byWords = new Map<string, string[]>();
+  for (const leaf of leaves.all) {
+    const words = inheritedWords(leaf, facts.get(leaf.path)!);
+    if (words !== '') byWords.set(words, [...(byWords.get(words) ?? []), leaf.path]);
+  }
+  for (const [words, paths] of byWords) run.announce(`Taken over from the saved plan of ${inWords(paths)}: ${words}`);
+}

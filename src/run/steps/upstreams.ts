@@ -1,0 +1,97 @@
+import { ColonizeError } from '../../diagnostics/diagnostic.js';
+import { readOutputs, type Output, type Outputs } from '../../engine/json.js';
+import { NULL } from '../../hcl/value.js';
+import type { Step } from '../../project/settings-file.js';
+import type { Input } from '../../project/settings.js';
+import { captureJson, hiddenCall } from '../leaf/engine-calls.js';
+import { keyOf, type LeafRun, type Target } from '../leaf/leaf-run.js';
+import type { LeafRuns } from '../leaf/leaf-runs.js';
+import { hasNoLocalState } from '../state/moved-backend.js';
+import { readState } from '../state/transfer.js';
+import { enginePlan } from './engine-plan.js';
+import { resolveInputs, unknownInputs, type InputSource, type UpstreamOutput } from './inputs.js';
+import { withHookedValues } from './prep.js';
+import { ensureInitialised, readyFor } from './ready.js';
+import { withUnselectedLeaf } from './unselected-leaf.js';
+
+export const OUTPUT_CALL = hiddenCall('output', '-json');
+
+/** The leaf that an input is taken from. */
+export const upstreamOf = (reader: LeafRun, { path }: Input): Target => ({ path, environment: reader.environment });
+
+interface Reading {
+  readonly leaf: LeafRun;
+  readonly outputs: Outputs;
+}
+
+const isNull = (output: Output | undefined): boolean => output?.value?.kind === 'null';
+
+/** Reads the outputs that inputs take: from this run's plans where it has them, and otherwise once from each state. */
+export class Upstreams implements InputSource {
+  private readonly readings = new Map<string, Promise<Reading>>();
+
+  constructor(
+    private readonly selected: LeafRuns,
+    /** A selected leaf may be read before its own turn, and this step's `before` hooks may hold its credentials. */
+    private readonly step: Step | undefined,
+  ) {}
+
+  async outputFor(reader: LeafRun, input: Input): Promise<UpstreamOutput | undefined> {
+    const target = upstreamOf(reader, input);
+    const known = this.selected.get(target)?.knownOutputs;
+    if (known?.kind === 'deferred') return undefined;
+    const planned = known?.kind === 'planned' ? known.outputs().get(input.output) : undefined;
+    if (planned) return { ...planned, mocked: known?.kind === 'planned' && known.mocked };
+    return (await this.read(reader, target)).outputs.get(input.output);
+  }
+
+  private read(reader: LeafRun, target: Target): Promise<Reading> {
+    const selected = this.selected.get(target);
+    // Saved plans may remember different values, and a value may decide which state is meant.
+    const key = keyOf(target) + (selected ? '' : JSON.stringify(reader.vars));
+    const start = async (): Promise<Reading> => {
+      if (!selected) return withUnselectedLeaf(reader.run, target, reader.vars, (leaf) => this.fromState(leaf, reader));
+      const reading = await this.fromState(selected, reader, this.step);
+      this.selected.keep(reading.leaf);
+      return reading;
+    };
+    if (!this.readings.has(key)) this.readings.set(key, start());
+    return this.readings.get(key)!;
+  }
+
+  private async fromState(start: LeafRun, reader: LeafRun, step?: Step): Promise<Reading> {
+    const composed = await withHookedValues(start);
+    if (hasNoLocalState(composed)) return { leaf: composed, outputs: new Map() };
+    const needsHooks = step !== undefined && composed.phase !== 'initialised';
+    const leaf = await (needsHooks ? readyFor(composed, step) : ensureInitialised(composed));
+    const outputs = new Map(readOutputs(await captureJson(leaf, OUTPUT_CALL)));
+    const missing = [reader, ...this.selected.all]
+      .flatMap((each) => each.composed.inputs.filter((input) => keyOf(upstreamOf(each, input)) === keyOf(leaf)))
+      .map(({ output }) => output)
+      .filter((name) => !outputs.has(name));
+    for (const name of missing.length > 0 ? await this.nullsAmong(leaf, missing) : [])
+      outputs.set(name, { value: NULL, sensitive: false });
+    return { leaf, outputs };
+  }
+
+  /** State leaves out an output that is null, so only a plan can tell it from one that was never applied. */
+  private async nullsAmong(start: LeafRun, missing: readonly string[]): Promise<string[]> {
+    if (start.knownOutputs?.kind === 'applied') {
+      const applied = start.knownOutputs.outputs();
+      return missing.filter((name) => applied.has(name) && (applied.get(name)!.value ?? NULL).kind === 'null');
+    }
+    if (!/"lineage":\s*"[^"]/.test(await readState(start))) return [];
+    const leaf = await resolveInputs(start, this, 'nothing');
+    if (unknownInputs(leaf).length > 0) return [];
+    try {
+      const spec = { destroy: false, args: ['-refresh=false', '-lock=false'] };
+      const planned = (await enginePlan(leaf, 'scratch', spec, 'hidden')).json.outputs();
+      return missing.filter((name) => isNull(planned.get(name)));
+    } catch (error) {
+      if (!(error instanceof ColonizeError) || leaf.interrupt.aborted) throw error;
+      return [];
+    } finally {
+      leaf.plans.removeFiles('scratch');
+    }
+  }
+}
