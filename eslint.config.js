@@ -1,12 +1,19 @@
 import js from '@eslint/js';
 import typescript from 'typescript-eslint';
+import imports from './scripts/lint-imports.mjs';
 
-// Imports point down this list, never up.
+// Imports point down these lists, never up. Folders in one row are peers.
 const LAYERS = [
   ['cli', 'tui'],
   ['report'],
   ['scaffold', 'inspect'],
-  ['run'],
+  ['run/bundle', 'run/preview'],
+  ['run/commands', 'run/prep'],
+  ['run/session'],
+  ['run/steps'],
+  ['run/seal', 'run/state'],
+  ['run/leaf'],
+  ['run/order'],
   ['engine'],
   ['workdir'],
   ['compose'],
@@ -15,27 +22,43 @@ const LAYERS = [
   ['diagnostics'],
 ];
 
-const layerRules = LAYERS.slice(1).map((folders, index) => {
-  const above = LAYERS.slice(0, index + 1).flat();
-  const patterns = [{ regex: `^(\\.\\./)+(${above.join('|')})/`, message: 'Imports point down the layers.' }];
-  if (['hcl', 'diagnostics', 'compose'].includes(folders[0])) {
-    patterns.push({ regex: '^node:fs', message: 'This layer does not touch the disk itself.' });
-  }
-  return {
-    files: folders.map((folder) => `src/${folder}/**`),
+const READING = [
+  'accessSync',
+  'constants',
+  'existsSync',
+  'readdirSync',
+  'readFileSync',
+  'readlinkSync',
+  'realpathSync',
+  'statSync',
+];
+const ONLY_WORKDIR = 'Only workdir/ writes in a leaf.';
+
+const diskRules = [
+  {
+    files: ['src/{hcl,diagnostics,compose}/**'],
     rules: {
-      'no-restricted-imports': ['error', { patterns }],
-      'no-console': 'error',
-      'no-restricted-syntax': [
+      'no-restricted-imports': [
+        'error',
+        { patterns: [{ regex: '^node:fs', message: 'This layer does not touch the disk itself.' }] },
+      ],
+    },
+  },
+  {
+    files: ['src/{run,inspect,report,project}/**'],
+    rules: {
+      'no-restricted-imports': [
         'error',
         {
-          selector: `ImportExpression > Literal[value=/^(\\.\\.\\u002F)+(${above.join('|')})\\u002F/]`,
-          message: 'Imports point down the layers.',
+          patterns: [
+            { regex: '^node:fs', allowImportNames: READING, message: ONLY_WORKDIR },
+            { regex: 'workdir/(disk|records)\\.js$', importNamePattern: '^(write|remove)', message: ONLY_WORKDIR },
+          ],
         },
       ],
     },
-  };
-});
+  },
+];
 
 export default typescript.config(
   { ignores: ['dist/', 'examples/'] },
@@ -55,10 +78,15 @@ export default typescript.config(
   {
     files: ['src/**/*.{ts,tsx}'],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { imports },
     rules: {
+      'imports/layers': ['error', LAYERS],
+      'imports/no-circles': 'error',
+      'no-console': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-floating-promises': 'error',
     },
   },
-  layerRules,
+  diskRules,
+  { files: ['src/{run,engine,workdir}/**'], rules: { complexity: ['error', 15], 'no-nested-ternary': 'error' } },
 );
