@@ -2,6 +2,8 @@ import { canonical } from '../hcl/print.js';
 import { ROOT } from '../project/paths.js';
 import type { Project } from '../project/project.js';
 import type { ComposedLeaf } from './composed-leaf.js';
+import { pinIdentity } from './providers/lock-file.js';
+import { relevantPins } from './providers/needs.js';
 import type { Binding } from './values/binding.js';
 
 const canonicalTexts = new WeakMap<Binding['value'], string>();
@@ -16,7 +18,8 @@ function canonicalOf({ value }: Binding): string {
  * All that a composed leaf means to the engine, as text under names that can be shown. Two leaves with equal
  * aspects plan alike, whichever file or line a value came from and wherever the checkout lies.
  */
-export function comparableParts({ root }: Project, leaf: ComposedLeaf): Map<string, string> {
+export function comparableParts(project: Project, leaf: ComposedLeaf): Map<string, string> {
+  const { root } = project;
   const aspects = new Map<string, string>();
   const isPath = ({ name, origin }: Binding): boolean =>
     origin === 'automatic' && (name === 'root_path' || name === 'origin_path');
@@ -43,6 +46,7 @@ export function comparableParts({ root }: Project, leaf: ComposedLeaf): Map<stri
     aspects.set(`the variable ${name}`, anywhere(text, mentions(at.source.text)));
   for (const { name, path, output } of leaf.inputs)
     aspects.set(`the source of the input ${name}`, `${path}\0${output}`);
+  for (const pin of relevantPins(project, leaf)) aspects.set(`the pin of ${pin.address}`, pinIdentity(pin));
   if (leaf.script) aspects.set('the setup script', anywhere(leaf.script.text, mentions(leaf.script.source)));
   const { type, settings, workspace = '' } = leaf.backend;
   const backendIsPlaced = [...settings.values()].some(

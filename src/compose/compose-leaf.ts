@@ -9,6 +9,7 @@ import { settingsFor, type Input } from '../project/settings.js';
 import { composeBackend } from './backend.js';
 import type { Code, ComposedLeaf, Values } from './composed-leaf.js';
 import { Sources } from './gather-terraform.js';
+import { composePins } from './providers/pins.js';
 import { concealed } from './secrets/find.js';
 import { composeProcessEnv } from './shell/process-env.js';
 import { fillScript, parseScript } from './shell/setup-script.js';
@@ -91,6 +92,7 @@ class Composer {
       code,
       variables: this.variables,
       backend,
+      pins: composePins(project, folders, environment, problems),
       processEnv,
       script,
     };

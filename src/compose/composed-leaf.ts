@@ -2,6 +2,7 @@ import type { DotenvEntry } from '../project/dotenv.js';
 import type { Environment } from '../project/environment-names.js';
 import type { Input, Settings } from '../project/settings.js';
 import type { Backend } from './backend.js';
+import type { Pins } from './providers/lock-file.js';
 import type { RenderedFile } from './render/index.js';
 import type { TerraformSource, Variables } from './terraform/files.js';
 import type { Template } from './terraform/templates.js';
@@ -37,6 +38,8 @@ export interface ComposedLeaf extends Values {
   readonly code: Code;
   readonly variables: Variables;
   readonly backend: Backend;
+  /** Nothing when no lock file lies on the way. */
+  readonly pins: Pins | undefined;
   readonly processEnv: readonly DotenvEntry[];
   readonly script:
     { readonly text: string; readonly source: string; readonly path: string; readonly mode: number } | undefined;

@@ -1,7 +1,7 @@
 import compare from 'semver/functions/compare.js';
 import { fail } from '../diagnostics/diagnostic.js';
 import type { Position } from '../diagnostics/source.js';
-import type { EngineProgram } from './locate.js';
+import type { EngineProgram } from '../project/locate-engine.js';
 import { runProcess } from './process.js';
 
 export interface Engine extends EngineProgram {

@@ -20,11 +20,13 @@ import { Git } from './git.js';
 import { projectBefore } from './past.js';
 
 function aspectsWithSettings(project: Project, leaf: ComposedLeaf): Map<string, string> {
-  const { hooks, dependsOn } = leaf.settings;
-  return comparableParts(project, leaf).set(
-    'the settings',
-    JSON.stringify([hooks.map(({ when, run }) => [when, run]), dependsOn.map(({ path }) => path)]),
-  );
+  const { hooks, dependsOn, engine } = leaf.settings;
+  return comparableParts(project, leaf)
+    .set('the engine', `${engine.binary} ${engine.version}`)
+    .set(
+      'the settings',
+      JSON.stringify([hooks.map(({ when, run }) => [when, run]), dependsOn.map(({ path }) => path)]),
+    );
 }
 
 /** The leaves of an environment in the trees that hold these folders. */

@@ -50,7 +50,7 @@ function compared(
   const paths = new Set(left.map(({ path }) => path));
   return {
     shared: right.filter(({ path }) => paths.has(path)).length,
-    differences: differences(config, left, right, scope.showSensitive, files),
+    differences: differences(project, config, left, right, scope.showSensitive, files),
   };
 }
 

@@ -1,13 +1,18 @@
 import { structuredPatch } from 'diff';
 import type { ComposedLeaf } from '../compose/composed-leaf.js';
+import { pinIdentity, type Pin } from '../compose/providers/lock-file.js';
+import { relevantPins } from '../compose/providers/needs.js';
+import { counted } from '../diagnostics/suggest.js';
 import { canonical } from '../hcl/print.js';
 import { sameValue, stringValue, valueAt, type Value } from '../hcl/value.js';
 import type { Config } from '../project/config.js';
 import { baseName } from '../project/paths.js';
+import type { Project } from '../project/project.js';
+import { digest } from '../workdir/digest.js';
 import { MASKED, Masking } from './masking.js';
 
 export interface Difference {
-  readonly kind: 'leaf' | 'value' | 'input' | 'template' | 'file' | 'backend' | 'variable' | 'hooks';
+  readonly kind: 'leaf' | 'value' | 'input' | 'template' | 'file' | 'backend' | 'variable' | 'hooks' | 'pin';
   /** For a key in a map, the keys that lead to it follow the name. */
   readonly name: string;
   /** Nothing where that side lacks it. */
@@ -114,7 +119,25 @@ function settings(
     });
 }
 
-function compare(left: ComposedLeaf, right: ComposedLeaf, masking: Masking): Found[] {
+/** The hashes are shown only where they are all that differs. */
+function pins(project: Project, left: ComposedLeaf, right: ComposedLeaf): Found[] {
+  const addresses = [left, right].flatMap((leaf) => relevantPins(project, leaf).map(({ address }) => address));
+  return [...new Set(addresses)].sort().flatMap((name) => {
+    const a = left.pins?.get(name);
+    const b = right.pins?.get(name);
+    if (pinIdentity(a) === pinIdentity(b)) return [];
+    const shown = (pin: Pin | undefined): Value | undefined =>
+      pin &&
+      stringValue(
+        a?.version === b?.version
+          ? `${pin.version} with ${counted(pin.hashes.length, 'hash', 'hashes')} (${digest(pinIdentity(pin)).slice(0, 7)})`
+          : pin.version,
+      );
+    return { kind: 'pin', name, left: shown(a), right: shown(b) };
+  });
+}
+
+function compare(project: Project, left: ComposedLeaf, right: ComposedLeaf, masking: Masking): Found[] {
   const both = (kind: Found['kind'], of: (leaf: ComposedLeaf) => (readonly [string, Value])[]): Found[] =>
     settings(kind, new Map(of(left)), new Map(of(right)), masking);
   // The local state that colonize supplies is named after the environment, which also goes without saying.
@@ -127,6 +150,7 @@ function compare(left: ComposedLeaf, right: ComposedLeaf, masking: Masking): Fou
       inputs.map(({ name, path, output }) => [name, stringValue(`${output} of ${path}`)]),
     ).map((found) => ({ ...found, hidden: false })),
     ...sources(left, right, masking),
+    ...pins(project, left, right),
     ...(isSupplied ? [] : both('backend', ({ backend }) => [['type', stringValue(backend.type)], ...backend.settings])),
     ...both('variable', ({ processEnv }) => processEnv.map(({ name, text }) => [name, stringValue(text)])),
     ...both('hooks', ({ settings: { hooks } }) =>
@@ -143,6 +167,7 @@ function compare(left: ComposedLeaf, right: ComposedLeaf, masking: Masking): Fou
 
 /** What differs between two sets of leaves. A difference that several have is there once, and the most widely shared come first. */
 export function differences(
+  project: Project,
   config: Config,
   left: readonly ComposedLeaf[],
   right: readonly ComposedLeaf[],
@@ -157,7 +182,7 @@ export function differences(
     const present = stringValue(path);
     for (const { hidden = false, ...found } of a && b
       ? [
-          ...compare(a, b, masking),
+          ...compare(project, a, b, masking),
           ...(otherFiles?.get(path) ?? []).map((name): Found => ({
             kind: 'file',
             name,

@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Value } from '../hcl/value.js';
+import { engineSchema } from './engine-choice.js';
 import { described, someText, wholeNumber } from './shape.js';
 
 export const CONFIG_NAMES = ['.colonize.yaml', '.colonize.yml'] as const;
@@ -33,11 +34,6 @@ const declaration = v.object({
   protected: v.optional(described('Destroying it takes its name, not just yes.', v.boolean())),
 });
 
-const engine = v.object({
-  binary: v.optional(described('A program on the PATH, or a path from the root.', someText)),
-  version: v.optional(described('A constraint as in required_version, such as "~> 1.9".', someText)),
-});
-
 export const WARNINGS = [
   'unreached-folder',
   'leftover-files',
@@ -46,6 +42,10 @@ export const WARNINGS = [
   'suspicious-suffix',
   'default-hides-environment',
   'competing-auto-tfvars',
+  'unpinned-provider',
+  'own-lock-file',
+  'unknown-module-source',
+  'engine-version-file',
   'tracked-by-git',
   'dropped-command',
   'unknown-key',
@@ -74,7 +74,14 @@ export const configSchema = v.object({
   ),
   workspaces: v.optional(described('Keep each environment in a workspace of its name.', v.boolean()), false),
   check: v.nullish(described('What check reports.', check), {}),
-  engine: v.nullish(described('The engine to run.', engine), {}),
+  engine: v.nullish(described('The engine to run.', engineSchema), {}),
+  platforms: v.nullish(
+    described(
+      'The systems that "colonize lock" pins providers for, such as linux_amd64.',
+      v.array(v.pipe(v.string(), v.regex(/^[a-z0-9]+_[a-z0-9]+$/, 'a system and a processor, such as linux_amd64'))),
+    ),
+    [],
+  ),
   jobs: v.optional(described('How many leaves may run at once. The default is twice the cores.', wholeNumber)),
 });
 

@@ -15,6 +15,8 @@ export function orderNaming({ branch_order_file: file }: Config): Naming {
 
 export const backendNaming: Naming = (name) => [`${name}.tfbackend`];
 
+export const lockNaming: Naming = (name) => [`${name}.lock.hcl`];
+
 export const dotenvNaming: Naming = (name) => [`${name}.env`];
 
 export const settingsNaming: Naming = (name, isBase) =>
@@ -22,7 +24,7 @@ export const settingsNaming: Naming = (name, isBase) =>
 
 /** The kinds of file in an environments folder that are named after an environment. */
 export function envFileNamings(config: Config): Naming[] {
-  return [valuesNaming(config), backendNaming, dotenvNaming, settingsNaming];
+  return [valuesNaming(config), backendNaming, dotenvNaming, lockNaming, settingsNaming];
 }
 
 /** The environment that a file in an environments folder is named after. */

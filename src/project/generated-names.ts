@@ -11,6 +11,8 @@ export const INPUT_OVERRIDE_FILE = '_combined_inputs_override.tf';
 export const RENDERED_LIST_FILE = '_combined_rendered.txt';
 export const LATEST_PLAN_FILE = 'terraform.tfplan';
 export const DEPENDENCY_LOCK_FILE = '.terraform.lock.hcl';
+/** The merged pins. The engine rewrites the lock file that is made from them, so this is what prep compares. */
+export const PINS_FILE = '_combined_pins.hcl';
 export const LOCK_FILE = '.colonize.lock';
 
 const FIXED_NAMES = [
@@ -20,6 +22,8 @@ const FIXED_NAMES = [
   INPUT_VALUES_FILE,
   INPUT_OVERRIDE_FILE,
   RENDERED_LIST_FILE,
+  PINS_FILE,
+  DEPENDENCY_LOCK_FILE,
 ];
 const TERRAFORM_KEYS = ['combined_vars_file', 'combined_derived_vars_file', 'combined_tf_file'] as const;
 const GENERATED_KEYS = [

@@ -2,8 +2,9 @@ import * as v from 'valibot';
 import { Diagnostics } from '../diagnostics/diagnostic.js';
 import type { Position, Source } from '../diagnostics/source.js';
 import { valueAt, type Value } from '../hcl/value.js';
-import { parseYaml } from './yaml.js';
+import { engineSchema } from './engine-choice.js';
 import { described, readShape, someText, wholeNumber } from './shape.js';
+import { parseYaml } from './yaml.js';
 
 const STEPS = ['prep', 'plan', 'apply', 'destroy', 'test'] as const;
 export const PHASES = ['before', 'after', 'failed'] as const;
@@ -52,6 +53,7 @@ export const settingsSchema = v.object({
   guard_deletes: v.optional(
     described("Deleting or replacing anything takes the environment's name, not just yes.", v.boolean()),
   ),
+  engine: v.optional(described('The engine to run, in place of the one that the config names.', engineSchema)),
   depends_on: texts('Leaves and branches that run first: relative paths, or from the root with /.'),
   parallel: v.optional(described('On a branch: drop the order among its own entries.', v.boolean())),
   flatten: v.optional(described("Combine the Terraform in a leaf's sub-folders with its own.", v.boolean())),

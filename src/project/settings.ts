@@ -1,6 +1,8 @@
+import { isAbsolute } from 'node:path';
 import { fail } from '../diagnostics/diagnostic.js';
 import type { Position } from '../diagnostics/source.js';
 import { valueAt, type Value } from '../hcl/value.js';
+import { overEngine, type EngineChoice } from './engine-choice.js';
 import { matchesPattern, type Environment } from './environment-names.js';
 import { settingsNaming } from './file-kinds.js';
 import { layersOf } from './layers.js';
@@ -32,6 +34,8 @@ export interface Settings {
   /** Every name that a hook is limited to, also of hooks that do not apply here. */
   readonly hookEnvironments: readonly { readonly name: string; readonly at: Position }[];
   readonly guardDeletes: boolean;
+  /** With the config's own choice beneath it. */
+  readonly engine: EngineChoice;
   readonly retries: SettingsFile['data']['retries'];
   readonly sharedState: boolean;
   readonly flatten: boolean;
@@ -46,6 +50,7 @@ const EMPTY: Settings = {
   hooks: [],
   hookEnvironments: [],
   guardDeletes: false,
+  engine: {},
   retries: undefined,
   sharedState: false,
   flatten: false,
@@ -62,6 +67,20 @@ function settingsFilesAt(project: Project, level: string, environment: Environme
     if (second) fail({ path: second, message: `Both ${path} and ${second} exist.`, fix: 'Keep one of them.' });
     return project.parsed(path!, parseSettings);
   });
+}
+
+function engineIn(given: EngineChoice, level: string, at: SettingsFile['at']): EngineChoice {
+  const isPath = given.binary !== undefined && /^\.|^[^/].*[/\\]/.test(given.binary) && !isAbsolute(given.binary);
+  return {
+    ...given,
+    ...(isPath && { binary: `./${resolvePath(level, given.binary!)}` }),
+    at: given.version === undefined ? at('engine') : at('engine', 'version'),
+  };
+}
+
+function fromConfig({ config, configDocument }: Project): Settings {
+  const at = (valueAt(configDocument, 'engine', 'version') ?? valueAt(configDocument, 'engine'))?.at;
+  return { ...EMPTY, engine: { ...config.engine, at } };
 }
 
 function withFile(
@@ -92,6 +111,7 @@ function withFile(
       ),
     ],
     guardDeletes: data.guard_deletes ?? settings.guardDeletes,
+    engine: data.engine ? overEngine(settings.engine, engineIn(data.engine, level, at)) : settings.engine,
     retries: data.retries ?? settings.retries,
     sharedState: data.shared_state ?? settings.sharedState,
     flatten: data.flatten ?? settings.flatten,
@@ -109,9 +129,9 @@ export function settingsFor(project: Project, path: string, environment: Environ
   const parent = parentPath(path);
   let settings =
     path === ROOT
-      ? EMPTY
+      ? fromConfig(project)
       : project.memo(settingsFor, `${environment.name}:${parent}`, () => settingsFor(project, parent, environment));
-  if (settings !== EMPTY) {
+  if (settings.dependsOn.length + settings.inputs.length > 0) {
     // What a branch depends on may be one of its own entries, which does not then depend on itself.
     const inherit = <T extends Dependency>(list: readonly T[]): T[] =>
       list.filter((entry) => !isWithin(path, entry.path));

@@ -3,6 +3,8 @@ import { join } from 'node:path';
 import { readIfPresent, writeAtomically } from './disk.js';
 
 export const DATA_FOLDER = '.terraform';
+/** Where the engine lists the modules that it has installed. */
+export const MODULE_MANIFEST = `${DATA_FOLDER}/modules/modules.json`;
 export const PLAIN_STATE_FILE = 'terraform.tfstate';
 
 export const ERRORED_STATE_FILE = 'errored.tfstate';

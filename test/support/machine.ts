@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 export const REPO = join(import.meta.dirname, '..', '..');
@@ -14,6 +15,7 @@ export const ENGINE = onPath('terraform') ?? onPath('tofu');
 export const ENV = {
   PATH: process.env.PATH,
   HOME: process.env.HOME,
+  XDG_CACHE_HOME: join(tmpdir(), 'colonize-test-cache'),
   LANG: 'C.UTF-8',
   CHECKPOINT_DISABLE: '1',
   GIT_CONFIG_GLOBAL: '/dev/null',

@@ -5,8 +5,8 @@ import { refuseHiddenDestroy } from '../../engine/ambient-arguments.js';
 import { operandsOf } from '../../engine/arguments.js';
 import { engineCommand, type EngineCall, type EngineCommand } from '../../engine/command.js';
 import { documentIn } from '../../engine/document.js';
-import { isOpenTofu } from '../../engine/locate.js';
 import { AUTO_VALUES_FILE, INPUT_VALUES_FILE } from '../../project/generated-names.js';
+import { isOpenTofu } from '../../project/locate-engine.js';
 import { filesOf, processEnvOf, type LeafRun } from './leaf-run.js';
 import { requireSuccess, runProgram, withRetries, type ProcessResult, type Program } from './programs.js';
 

@@ -1,5 +1,5 @@
 import { Diagnostics } from '../../diagnostics/diagnostic.js';
-import { locateEngine } from '../../engine/locate.js';
+import { locateEngine } from '../../project/locate-engine.js';
 import { captureEngine, hiddenCall } from '../leaf/engine-calls.js';
 import type { Outcome } from '../leaf/events.js';
 import type { LeafRun, Turn } from '../leaf/leaf-run.js';

@@ -1,9 +1,9 @@
 import { availableParallelism } from 'node:os';
 import { diagnosticsIn } from '../../diagnostics/system.js';
 import { identify, type Engine } from '../../engine/engine.js';
-import { locateEngine } from '../../engine/locate.js';
 import { valueAt } from '../../hcl/value.js';
 import { isProtected } from '../../project/environment-names.js';
+import { locateEngine } from '../../project/locate-engine.js';
 import type { Project } from '../../project/project.js';
 import { checkConsent } from '../leaf/approval.js';
 import type { Outcome, Result, RunResult } from '../leaf/events.js';
