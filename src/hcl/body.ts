@@ -46,7 +46,8 @@ function readItem(cursor: Cursor): Attribute | Block {
   if (cursor.take('=')) return { name, at, expression: readExpression(cursor) };
   const labels: string[] = [];
   while (!cursor.take('{')) labels.push(readLabel(cursor));
-  return { type: name, labels, at, ...cursor.nested(true, () => readBlockBody(cursor, at.offset)) };
+  const { attributes, blocks } = cursor.nested(true, () => readBlockBody(cursor, at.offset));
+  return { type: name, labels, at, attributes, blocks, end: cursor.offset };
 }
 
 function readLabel(cursor: Cursor): string {

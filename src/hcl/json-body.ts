@@ -23,6 +23,9 @@ export function parseJsonBody(source: Source): Body {
   return bodyOf('', root);
 }
 
+/** In these settings the engine takes `${` for text. */
+const isPlainText = (type: string, name: string): boolean => type === 'variable' && name === 'default';
+
 function bodyOf(type: string, object: Value): Body {
   const attributes: Attribute[] = [];
   const blocks: Block[] = [];
@@ -30,7 +33,7 @@ function bodyOf(type: string, object: Value): Body {
     if (name === '//') continue;
     const labels = NESTED[type]?.[name];
     if (typeof labels === 'number') blocks.push(...blocksOf(name, [], labels, value));
-    else attributes.push({ name, at: value.at!, expression: expressionOf(value) });
+    else attributes.push({ name, at: value.at!, expression: expressionOf(value, isPlainText(type, name)) });
   }
   return { attributes, blocks };
 }
@@ -43,17 +46,21 @@ function blocksOf(type: string, labels: string[], wanted: number, value: Value):
   );
 }
 
-function expressionOf(value: Value): Expression {
+function expressionOf(value: Value, isPlain: boolean): Expression {
   const span = { start: value.at!.offset, end: value.at!.offset };
+  const stringOf = (text: string, at: Position): Expression =>
+    isPlain ? { kind: 'text', value: text, start: at.offset, end: at.offset } : templateOf(text, at);
   switch (value.kind) {
     case 'string':
-      return templateOf(value.value, value.at!);
+      return stringOf(value.value, value.at!);
     case 'number':
       return { kind: 'number', digits: value.digits, ...span };
     case 'list':
-      return { kind: 'tuple', items: value.items.map(expressionOf), ...span };
+      return { kind: 'tuple', items: value.items.map((item) => expressionOf(item, isPlain)), ...span };
     case 'map': {
-      const entries = entriesOf(value).map(([key, part]) => [templateOf(key, part.at!), expressionOf(part)] as const);
+      const entries = entriesOf(value).map(
+        ([key, part]) => [stringOf(key, part.at!), expressionOf(part, isPlain)] as const,
+      );
       return { kind: 'object', entries, ...span };
     }
     default:

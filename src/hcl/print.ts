@@ -1,4 +1,5 @@
 import { isIdentifier } from './cursor.js';
+import { layOut } from './layout.js';
 import { plainDecimal, type Value } from './value.js';
 
 // eslint-disable-next-line no-control-regex
@@ -64,6 +65,12 @@ export function printValue(value: Value, indent: string | null = ''): string {
       return inner === null ? `{ ${entries.join(', ')} }` : `{\n${inner}${entries.join(`\n${inner}`)}\n${indent}}`;
     }
   }
+}
+
+/** `name = hcl` as the lines of a file, for text from `printValue`. Most values are one line and need no layout. */
+export function printAssignment(name: string, hcl: string): string {
+  const text = `${name} = ${hcl}\n`;
+  return /[\n(]/.test(hcl) ? layOut(text) : text;
 }
 
 /** Text that is equal for equal values, however they were written. */

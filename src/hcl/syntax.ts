@@ -42,6 +42,8 @@ export interface Block extends Body {
   readonly type: string;
   readonly labels: readonly string[];
   readonly at: Position;
+  /** The offset after its closing brace. A block in JSON has none. */
+  readonly end?: number;
 }
 
 export interface Body {
