@@ -2,6 +2,7 @@ import { fail, type Diagnostics } from '../diagnostics/diagnostic.js';
 import { placeOf, textSource, type Position } from '../diagnostics/source.js';
 import { parseBody } from '../hcl/body.js';
 import { evaluate, type Lookup } from '../hcl/evaluate.js';
+import { layOut } from '../hcl/layout.js';
 import { printValue, quote } from '../hcl/print.js';
 import { referencesIn, textOf, type Attribute, type Block, type Body } from '../hcl/syntax.js';
 import { entriesOf, stringValue, type Value } from '../hcl/value.js';
@@ -85,9 +86,16 @@ interface BackendSources {
 export function composeBackend(
   project: Project,
   environment: Environment,
-  { units, folders, lookup }: BackendSources,
+  { units, folders, lookup: find }: BackendSources,
   problems: Diagnostics,
 ): Backend {
+  // A default may stand in any Terraform file, which is then a source too.
+  let defaultsMode = 0o777;
+  const lookup: Lookup = (name, at) => {
+    const value = find(name, at);
+    defaultsMode &= value.at?.source.mode ?? 0o777;
+    return value;
+  };
   const block = declaredBlock(units);
   const workspace = project.config.workspaces ? environment.name : undefined;
   let backend: Backend = {
@@ -112,7 +120,10 @@ export function composeBackend(
   const bodies: Body[] = [...(block ? [block] : []), ...paths.map((path) => project.parsed(path, parseBody))];
   for (const { attributes } of bodies) for (const attribute of attributes) winners.set(attribute.name, attribute);
   for (const body of bodies) backend = withSettings(backend, body, read);
-  const mode = paths.reduce((bits, path) => bits & project.source(path).mode, block?.at.source.mode ?? 0o777);
+  const mode = paths.reduce(
+    (bits, path) => bits & project.source(path).mode,
+    defaultsMode & (block?.at.source.mode ?? 0o777),
+  );
 
   if (block)
     return { ...backend, mode, at: block.at, type: block.type === 'cloud' ? 'cloud' : (block.labels[0] ?? '') };
@@ -128,15 +139,15 @@ export function composeBackend(
 }
 
 export function printBackend({ type, settings, blocks }: Backend): string {
-  const line = ([name, value]: [string, Value], indent: string): string =>
-    `${indent}${name} = ${printValue(value, indent)}\n`;
-  const lines = [...settings].map(([name, value]) => {
-    if (!blocks.has(name)) return line([name, value], '    ');
-    return `    ${name} {\n${entriesOf(value)
-      .map((entry) => line(entry, '      '))
-      .join('')}    }\n`;
-  });
-  return `terraform {\n  ${type === 'cloud' ? type : `backend ${quote(type)}`} {\n${lines.join('')}  }\n}\n`;
+  // Most backends hold only simple settings, which padding their names is enough to line up.
+  const isSimple = [...settings.values()].every(({ kind }) => ['string', 'number', 'bool'].includes(kind));
+  const width = isSimple ? Math.max(0, ...[...settings.keys()].map(({ length }) => length)) : 0;
+  const line = ([name, value]: [string, Value]): string => `    ${name.padEnd(width)} = ${printValue(value)}\n`;
+  const lines = [...settings].map(([name, value]) =>
+    blocks.has(name) ? `${name} {\n${entriesOf(value).map(line).join('')}}\n` : line([name, value]),
+  );
+  const text = `terraform {\n  ${type === 'cloud' ? type : `backend ${quote(type)}`} {\n${lines.join('')}  }\n}\n`;
+  return isSimple ? text : layOut(text);
 }
 
 /** The reverse of `printBackend`. No text at all is Terraform's own default. */

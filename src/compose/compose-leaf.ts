@@ -10,11 +10,14 @@ import { composeBackend } from './backend.js';
 import type { Code, ComposedLeaf, Values } from './composed-leaf.js';
 import { Sources } from './gather-terraform.js';
 import { composePins } from './providers/pins.js';
+import { rewriteTerraform } from './rewrite-terraform.js';
 import { concealed } from './secrets/find.js';
 import { composeProcessEnv } from './shell/process-env.js';
 import { fillScript, parseScript } from './shell/setup-script.js';
 import { variablesOf, type Variables } from './terraform/files.js';
-import { checkVariableName, lookupIn, override, type Bindings } from './values/binding.js';
+import { refuseFlattenedModules } from './terraform/flatten.js';
+import { backendLookup } from './terraform/scope.js';
+import { checkVariableName, override, type Bindings } from './values/binding.js';
 import { commandLineBinding, type Vars } from './values/command-line.js';
 import { derivedLines, deriveValues } from './values/derived.js';
 import { plainValues } from './values/plain.js';
@@ -53,7 +56,7 @@ class Composer {
     let settings = problems.attempt(() => settingsFor(project, path, environment));
     const inputs = settings?.inputs.filter(({ name }) => !Object.hasOwn(this.vars, name)) ?? [];
     for (const { name, at } of inputs) problems.attempt(() => checkVariableName(name, at));
-    const sources = new Sources(project, path, environment, folders, settings?.flatten ?? false, problems);
+    const sources = new Sources(project, path, environment, folders, settings, problems);
     let units = sources.units();
     this.variables = variablesOf(units);
 
@@ -76,9 +79,11 @@ class Composer {
     }
     const script = problems.attempt(() => this.script(values));
     const processEnv = composeProcessEnv(project, folders, environment, values, problems);
-    const backend = composeBackend(project, environment, { units, folders, lookup: lookupIn(values) }, problems);
-    const { templates } = sources;
-    const leaf = {
+    const { variables } = this;
+    const written = { path, environment, settings, inputs, values, valuesMode, units, code, variables, processEnv };
+    const rewritten = rewriteTerraform(project, written, problems);
+    if (settings.flatten) refuseFlattenedModules(project, written, problems);
+    const leaf: ComposedLeaf = {
       path,
       environment,
       settings,
@@ -87,11 +92,18 @@ class Composer {
       plain,
       derived,
       valuesMode,
-      templates,
-      units,
+      templates: sources.templates,
+      units: rewritten.units,
+      unreadFiles: sources.unreadFiles,
+      providerEntries: rewritten.providerEntries,
       code,
-      variables: this.variables,
-      backend,
+      variables,
+      backend: composeBackend(
+        project,
+        environment,
+        { units, folders, lookup: backendLookup(project, written) },
+        problems,
+      ),
       pins: composePins(project, folders, environment, problems),
       processEnv,
       script,

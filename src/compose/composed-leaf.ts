@@ -1,3 +1,4 @@
+import type { Attribute } from '../hcl/syntax.js';
 import type { DotenvEntry } from '../project/dotenv.js';
 import type { Environment } from '../project/environment-names.js';
 import type { Input, Settings } from '../project/settings.js';
@@ -25,6 +26,13 @@ export interface Code {
   readonly usedFiles: ReadonlySet<string>;
 }
 
+/** An entry of `required_providers` in the generated override file. */
+export interface ProviderEntry {
+  readonly attribute: Attribute;
+  /** `name = { ... }` */
+  readonly hcl: string;
+}
+
 /** One leaf in one environment, as plain data. Every command reads this same thing. */
 export interface ComposedLeaf extends Values {
   readonly path: string;
@@ -34,6 +42,10 @@ export interface ComposedLeaf extends Values {
   readonly inputs: readonly Input[];
   readonly templates: readonly Template[];
   readonly units: readonly TerraformSource[];
+  /** The Terraform files on its way that are for the other engine. */
+  readonly unreadFiles: readonly string[];
+  /** The `required_providers` entries that reach the engine through a generated override file. */
+  readonly providerEntries: readonly ProviderEntry[];
   /** What its templates that are code did. With `--no-code`, they are only listed as skipped. */
   readonly code: Code;
   readonly variables: Variables;

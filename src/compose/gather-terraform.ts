@@ -4,15 +4,17 @@ import { parseJsonBody } from '../hcl/json-body.js';
 import type { Environment } from '../project/environment-names.js';
 import { isRenderedFile } from '../project/file-kinds.js';
 import type { Folder } from '../project/folder.js';
-import { isOverrideFile } from '../project/generated-names.js';
+import { hasGeneratedName, isOverrideFile } from '../project/generated-names.js';
 import { baseName, childPath } from '../project/paths.js';
 import type { Project } from '../project/project.js';
-import { flattenedFolders } from './terraform/flatten.js';
+import type { Settings } from '../project/settings.js';
 import { isGenerated } from './generated-mark.js';
-import { parseTerraform } from './terraform/blocks.js';
 import type { Context, RenderedFile } from './render/index.js';
-import { chooseTemplates, type Template } from './terraform/templates.js';
+import { parseTerraform } from './terraform/blocks.js';
+import { filesReadBy } from './terraform/engine-files.js';
 import { terraformFilesIn, type TerraformSource } from './terraform/files.js';
+import { flattenedFolders } from './terraform/flatten.js';
+import { chooseTemplates, type Template } from './terraform/templates.js';
 
 /** Gathers a leaf's Terraform: what it inherits, its templates, its sub-folders and its own files. */
 export class Sources {
@@ -22,15 +24,19 @@ export class Sources {
   /** The leaf's `.eta` files that are not Terraform. */
   readonly others: string[];
   files: RenderedFile[] = [];
+  /** What `units` last passed over as being for the other engine. */
+  unreadFiles: string[] = [];
+  private readonly flatten: boolean;
 
   constructor(
     private readonly project: Project,
     private readonly leaf: string,
     private readonly environment: Environment,
     private readonly folders: readonly Folder[],
-    private readonly flatten: boolean,
+    private readonly settings: Pick<Settings, 'flatten' | 'engine'> | undefined,
     private readonly problems: Diagnostics,
   ) {
+    this.flatten = settings?.flatten ?? false;
     const own = project.folder(leaf);
     this.top = chooseTemplates([...folders, own], environment);
     this.others = own.fileNames.filter(isRenderedFile).map((name) => childPath(leaf, name));
@@ -85,6 +91,7 @@ export class Sources {
     const { project, problems } = this;
     const units: TerraformSource[] = [];
     let apart = 0;
+    this.unreadFiles = [];
     const add = (
       role: TerraformSource['role'],
       path: string,
@@ -112,8 +119,15 @@ export class Sources {
           });
         }
       });
-    const addFiles = (role: TerraformSource['role'], folder: Folder): void =>
-      terraformFilesIn(project, folder).forEach((path) => add(role, path, baseName(path)));
+    const addFiles = (role: TerraformSource['role'], folder: Folder): void => {
+      const paths = terraformFilesIn(project, folder);
+      const read = filesReadBy(project, this.settings?.engine ?? {}, paths);
+      if (read !== paths)
+        this.unreadFiles.push(
+          ...paths.filter((path) => !read.includes(path) && !hasGeneratedName(project.config, baseName(path))),
+        );
+      for (const path of read) add(role, path, baseName(path));
+    };
 
     for (const folder of this.folders) addFiles('inherited', folder);
     for (const { selected, isCode, path, name } of this.templates) {

@@ -2,8 +2,9 @@ import { comparableParts } from '../compose/comparable.js';
 import { composeLeaf } from '../compose/compose-leaf.js';
 import type { ComposedLeaf } from '../compose/composed-leaf.js';
 import { isGenerated } from '../compose/generated-mark.js';
-import { localModules } from '../compose/terraform/local-modules.js';
+import { localModules, unknownCalls } from '../compose/terraform/local-modules.js';
 import { Diagnostics } from '../diagnostics/diagnostic.js';
+import { placeOf } from '../diagnostics/source.js';
 import { inWords } from '../diagnostics/suggest.js';
 import { CONFIG_NAMES } from '../project/config.js';
 import { environmentNamed, type Environment } from '../project/environment-names.js';
@@ -92,11 +93,11 @@ export class Changes {
   /** With no environment, a leaf has changed if it has in any. */
   async reasons(leaves: readonly string[], environment: Environment | undefined): Promise<Map<string, string>> {
     const reasons = new Map<string, string>();
-    for (const name of this.paths.length > 0 ? this.names(environment) : []) {
+    for (const name of this.names(environment)) {
       const now = environment ? undefined : leavesIn(this.project, name, this.near);
       const then = this.before ? leavesIn(this.before, name, this.near) : new Set();
       for (const leaf of leaves.filter((path) => !reasons.has(path) && (now?.has(path) ?? true))) {
-        const reason = then.has(leaf) ? await this.reason(leaf, name) : 'it is new';
+        const reason = then.has(leaf) || this.paths.length === 0 ? await this.reason(leaf, name) : 'it is new';
         if (reason !== undefined) reasons.set(leaf, environment ? reason : `${reason} (${name})`);
       }
     }
@@ -177,6 +178,9 @@ export class Changes {
     const compose = (view: Project): Promise<ComposedLeaf | undefined> =>
       composeLeaf(view, path, environmentNamed(view.config, name), {}, new Diagnostics());
     const leaf = await compose(project);
+    const [unknown] = leaf ? unknownCalls(project, leaf) : [];
+    if (unknown) return `the source of module.${unknown.name} at ${placeOf(unknown.at)} cannot be worked out`;
+    if (this.paths.length === 0) return undefined;
     if (!leaf) return 'it cannot be composed';
     const files = await this.filesOf(leaf);
     if (files.length > 0) return `${inWords(files, 3)} changed`;

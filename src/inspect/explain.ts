@@ -4,17 +4,12 @@ import type { Template } from '../compose/terraform/templates.js';
 import type { Binding } from '../compose/values/binding.js';
 import { sortedBindings } from '../compose/values/plain.js';
 import { fail } from '../diagnostics/diagnostic.js';
-import { lineOf, original, type Position } from '../diagnostics/source.js';
 import { didYouMean } from '../diagnostics/suggest.js';
 import { entriesOf, type Value } from '../hcl/value.js';
 import type { Project } from '../project/project.js';
+import { explainProviders, type ExplainedProviders } from './explain-providers.js';
 import { MASKED, Masking } from './masking.js';
-
-export interface Place {
-  /** From the root. An automatic value, and one from the command line, have none. */
-  readonly file: string | null;
-  readonly line: number | null;
-}
+import { placeAt, type Place } from './place.js';
 
 export interface Setting extends Place {
   readonly value: Value;
@@ -30,7 +25,7 @@ export interface ExplainedValue extends Setting {
   readonly keys: Readonly<Record<string, Setting>> | undefined;
 }
 
-export interface Explanation {
+export interface Explanation extends ExplainedProviders {
   readonly leaf: string;
   readonly environment: string;
   /** The names whose files apply, weakest first. */
@@ -47,11 +42,6 @@ export interface Explanation {
     Record<string, Place & { readonly from: string; readonly output: string; readonly mock: Value | undefined }>
   >;
   readonly hooks: readonly (Place & { readonly when: readonly string[]; readonly run: string })[];
-}
-
-function placeAt(given: Position | undefined): Place {
-  const at = given && original(given);
-  return { file: at?.source.path ?? null, line: at ? lineOf(at) : null };
 }
 
 /** The innermost keys of a map. `layers` are the bindings that it was merged from, nearest first. */
@@ -132,6 +122,7 @@ function explainLeaf(project: Project, leaf: ComposedLeaf, name: string | undefi
         ]),
     ),
     hooks: settings.hooks.map(({ when, run, at }) => ({ when, run: masking.text(run), ...placeAt(at) })),
+    ...explainProviders(project, leaf),
   };
 }
 

@@ -45,7 +45,17 @@ export function environmentOfFile(config: Config, fileName: string): string | un
 }
 
 export function isTerraformFile(name: string): boolean {
-  return name.endsWith('.tf') || name.endsWith('.tf.json');
+  return name.endsWith('.tf') || name.endsWith('.tf.json') || isTofuFile(name);
+}
+
+/** A file that only OpenTofu reads. */
+export function isTofuFile(name: string): boolean {
+  return name.endsWith('.tofu') || name.endsWith('.tofu.json');
+}
+
+/** The `.tf` file that a `.tofu` file takes the place of. */
+export function twinOf(name: string): string {
+  return name.replace(/\.tofu(?=(\.json)?$)/, '.tf');
 }
 
 export interface TemplateName {

@@ -8,6 +8,7 @@ export const BACKEND_FILE = '_combined_backend_override.tf';
 export const LAST_BACKEND_FILE = 'zz_combined_backend_override.tf';
 export const INPUT_VALUES_FILE = '_combined_inputs.auto.tfvars';
 export const INPUT_OVERRIDE_FILE = '_combined_inputs_override.tf';
+export const PROVIDERS_FILE = '_combined_providers_override.tf';
 export const RENDERED_LIST_FILE = '_combined_rendered.txt';
 export const LATEST_PLAN_FILE = 'terraform.tfplan';
 export const DEPENDENCY_LOCK_FILE = '.terraform.lock.hcl';
@@ -21,6 +22,7 @@ const FIXED_NAMES = [
   LAST_BACKEND_FILE,
   INPUT_VALUES_FILE,
   INPUT_OVERRIDE_FILE,
+  PROVIDERS_FILE,
   RENDERED_LIST_FILE,
   PINS_FILE,
   DEPENDENCY_LOCK_FILE,
@@ -55,7 +57,7 @@ export function hasGeneratedName(config: Config, name: string): boolean {
 }
 
 export function isOverrideFile(name: string): boolean {
-  return /(^|_)override\.tf(\.json)?$/.test(name);
+  return /(^|_)override\.(tf|tofu)(\.json)?$/.test(name);
 }
 
 export function checkNames(config: Config, at: (key: string) => Position | undefined, problems: Diagnostics): void {

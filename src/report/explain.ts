@@ -2,7 +2,9 @@ import { MASK } from '../compose/secrets/redactor.js';
 import { oneLine } from '../diagnostics/text.js';
 import { printValue } from '../hcl/print.js';
 import type { Value } from '../hcl/value.js';
-import type { ExplainedValue, Explanation, Place } from '../inspect/explain.js';
+import type { ExplainedValue, Explanation } from '../inspect/explain.js';
+import type { ExplainedEngine, ExplainedProviders, Requirement } from '../inspect/explain-providers.js';
+import type { Place } from '../inspect/place.js';
 import type { Style } from './style.js';
 import { columns } from './table.js';
 
@@ -40,8 +42,48 @@ function valueRows(name: string, explained: ExplainedValue): [string, string][] 
   ];
 }
 
+function requirementText({ source, version, aliases }: Requirement): string {
+  const parts = [source ?? [], version ?? [], aliases.length > 0 ? `with ${aliases.join(', ')}` : []].flat();
+  return oneLine(parts.join(' ')) || 'any version';
+}
+
+function providerRows(
+  providers: ExplainedProviders['providers'],
+  pins: ExplainedProviders['pins'],
+): [string, string][] {
+  const rows: [string, string][] = [];
+  for (const [name, provider] of Object.entries(providers)) {
+    rows.push([`${oneLine(name)} = ${requirementText(provider)}`, placeText(provider)]);
+    for (const earlier of provider.overrides)
+      rows.push([`  overrides ${requirementText(earlier)}`, placeText(earlier)]);
+    if (provider.pin) rows.push([`  pinned at ${provider.pin.version}`, placeText(provider.pin)]);
+  }
+  const shown = Object.values(providers).map(({ pin }) => pin?.address);
+  for (const pin of pins.filter(({ address }) => !shown.includes(address)))
+    rows.push([oneLine(`${pin.address} pinned at ${pin.version}`), placeText(pin)]);
+  return rows;
+}
+
+function engineText({ binary, version, install, mirror }: ExplainedEngine): string {
+  const download = install ? `, downloaded${mirror ? ` from ${mirror}` : ''} if missing` : '';
+  return oneLine(`${binary ?? 'the default engine'}${version ? ` ${version}` : ''}${download}`);
+}
+
 export function renderExplanation(
-  { leaf, environment, chain, values, templates, inherited, state, inputs, hooks }: Explanation,
+  {
+    leaf,
+    environment,
+    chain,
+    values,
+    templates,
+    inherited,
+    state,
+    inputs,
+    hooks,
+    providers,
+    pins,
+    engine,
+  }: Explanation,
   onlyValues: boolean,
   style: Style,
 ): string {
@@ -76,6 +118,8 @@ export function renderExplanation(
           [`${selected ? 'selected   ' : 'passed over'}  ${oneLine(file)}`, oneLine(reason)] as const,
       ),
     ]),
+    section('Providers', providerRows(providers, pins)),
+    section('Engine', engine ? [[engineText(engine), placeText(engine)]] : []),
     section('State', [
       [`${state.type}: ${oneLine(state.location?.replace(`${state.type} `, '') ?? 'not all known before init')}`, ''],
       ...Object.entries(state.settings).flatMap(([name, setting]) =>

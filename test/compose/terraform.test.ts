@@ -59,9 +59,9 @@ test('backend settings merge over the block, with values filled in', async () =>
     'app/env/prod.tfbackend': 'region = "c"\nencrypt = true',
   });
   expect(await backend(tree)).toContain(
-    'backend "s3" {\n    key = "dev/app"\n    bucket = "state-dev"\n    region = "b"\n  }',
+    'backend "s3" {\n    key    = "dev/app"\n    bucket = "state-dev"\n    region = "b"\n  }',
   );
-  expect(await backend(tree, 'prod')).toContain('bucket = "state-prod"\n    region = "c"\n    encrypt = true');
+  expect(await backend(tree, 'prod')).toContain('bucket  = "state-prod"\n    region  = "c"\n    encrypt = true');
 });
 
 test('a backend in JSON, and nested blocks, are read too', async () => {

@@ -1,4 +1,5 @@
 import { fail } from '../../diagnostics/diagnostic.js';
+import type { Source } from '../../diagnostics/source.js';
 import { comment } from '../../hcl/print.js';
 import type { Config } from '../../project/config.js';
 import {
@@ -7,11 +8,13 @@ import {
   configuredNames,
   isOverrideFile,
   LAST_BACKEND_FILE,
+  PROVIDERS_FILE,
   RENDERED_LIST_FILE,
 } from '../../project/generated-names.js';
 import { backendBlocksIn, printBackend } from '../backend.js';
 import type { ComposedLeaf } from '../composed-leaf.js';
 import { factLine, header, withJsonHeader } from '../generated-mark.js';
+import { printProviders } from '../providers/combine.js';
 import type { TerraformSource } from '../terraform/files.js';
 import { SOURCE_PREFIX } from '../values/binding.js';
 import { sortedBindings } from '../values/plain.js';
@@ -52,6 +55,12 @@ function printValues({
   for (const { name } of inputs) text.plainVariables += declare(name);
   return text;
 }
+
+const contentOf = ({ source, rewritten }: TerraformSource): Pick<Source, 'text' | 'mode'> => rewritten ?? source;
+
+/** A source as it stands in a generated file that is not JSON. */
+export const quoted = (unit: TerraformSource): string =>
+  comment(SOURCE_PREFIX + unit.source.path) + contentOf(unit).text;
 
 function backendFileName({ units }: ComposedLeaf): string {
   const later = (name: string): TerraformSource[] =>
@@ -118,7 +127,6 @@ export function generatedFiles(config: Config, leaf: ComposedLeaf): GeneratedFil
     text: `${header(config, name)}\n${body}`,
     mode: modeFrom(bits),
   });
-  const quoted = ({ source }: TerraformSource): string => comment(SOURCE_PREFIX + source.path) + source.text;
 
   const values = printValues(leaf);
   const copied = units.filter(({ role }) => role !== 'own');
@@ -131,16 +139,21 @@ export function generatedFiles(config: Config, leaf: ComposedLeaf): GeneratedFil
     file(
       config.combined_tf_file,
       combined.map(quoted).join('\n'),
-      combined.reduce((bits, { source }) => bits & source.mode, 0o777),
+      combined.reduce((bits, unit) => bits & contentOf(unit).mode, 0o777),
     ),
   ];
   for (const unit of copied.filter((candidate) => !combined.includes(candidate))) {
-    const { file: name, source } = unit;
+    const { file: name } = unit;
+    const { text, mode } = contentOf(unit);
     files.push(
       name.endsWith('.json')
-        ? { name, text: withJsonHeader(config, name, source.text), mode: modeFrom(source.mode) }
-        : file(name, quoted(unit), source.mode),
+        ? { name, text: withJsonHeader(config, name, text), mode: modeFrom(mode) }
+        : file(name, quoted(unit), mode),
     );
+  }
+  if (leaf.providerEntries.length > 0) {
+    const mode = leaf.providerEntries.reduce((bits, { attribute }) => bits & attribute.at.source.mode, 0o777);
+    files.push(file(PROVIDERS_FILE, printProviders(leaf.providerEntries), mode));
   }
   files.push(...renderedFiles(config, leaf));
   if (leaf.script) files.push(scriptFile(config, leaf.script, valuesMode));

@@ -1,3 +1,4 @@
+import { layOut } from '../../hcl/layout.js';
 import { comment, printValue } from '../../hcl/print.js';
 import type { Value } from '../../hcl/value.js';
 import type { Config } from '../../project/config.js';
@@ -28,7 +29,7 @@ function takesPlainText({ variables }: ComposedLeaf, { input, value }: InputValu
 
 export function inputFiles(config: Config, leaf: ComposedLeaf, values: readonly InputValue[]): GeneratedFile[] {
   const file = (name: string, parts: readonly string[]): GeneratedFile[] =>
-    parts.length === 0 ? [] : [{ name, text: `${header(config, name)}\n${parts.join('')}`, mode: modeFrom(0) }];
+    parts.length === 0 ? [] : [{ name, text: `${header(config, name)}\n${layOut(parts.join(''))}`, mode: modeFrom(0) }];
   const written = values.filter((entry) => !isUnwritten(entry) || entry.value.kind === 'null');
   const assignments = written.map(
     ({ input, value }) =>

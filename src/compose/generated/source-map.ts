@@ -1,19 +1,34 @@
 import { lineOf, placeOf, positionAt } from '../../diagnostics/source.js';
+import { PROVIDERS_FILE } from '../../project/generated-names.js';
 import type { ComposedLeaf } from '../composed-leaf.js';
-import { SOURCE_PREFIX } from '../values/binding.js';
-import type { GeneratedFile } from './files.js';
+import { headingOf } from '../providers/combine.js';
+import { quoted, type GeneratedFile } from './files.js';
+
+function providerOrigin({ providerEntries }: ComposedLeaf, lines: readonly string[], line: number): string | undefined {
+  let end = 0;
+  for (const entry of providerEntries) {
+    const { at, expression } = entry.attribute;
+    const first = lines.findIndex((text, index) => index >= end && text.trim() === headingOf(entry).trim()) + 2;
+    end = first + entry.hcl.split('\n').length - 1;
+    const isCopied = expression.end > expression.start;
+    if (line >= first && line <= end) return placeOf(isCopied ? positionAt(at.source, lineOf(at) + line - first) : at);
+  }
+  return undefined;
+}
 
 /** The `path:line` that a line of a generated file came from. */
 export function originOf(leaf: ComposedLeaf, { name, text }: GeneratedFile, line: number): string | undefined {
   const lines = text.split('\n');
+  if (name === PROVIDERS_FILE) return providerOrigin(leaf, lines, line);
   const units = leaf.units.filter(({ file }) => file === name);
   if (units[0] && name.endsWith('.json')) return placeOf(positionAt(units[0].source, line));
   let offset = 0;
-  for (const { source } of units) {
-    const heading = `# ${SOURCE_PREFIX}${source.path}\n`;
-    const start = text.indexOf(heading + source.text, offset) + heading.length;
-    offset = start + source.text.length;
-    const own = line - text.slice(0, start).split('\n').length + 1;
+  for (const unit of units) {
+    const { source } = unit;
+    const copy = quoted(unit);
+    const heading = text.indexOf(copy, offset);
+    offset = heading + copy.length;
+    const own = line - text.slice(0, heading).split('\n').length;
     if (own >= 1 && own < source.text.split('\n').length) return placeOf(positionAt(source, own));
   }
   if (units.length > 0) return undefined;

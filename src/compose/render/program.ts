@@ -24,14 +24,18 @@ const VERBATIM = new RegExp(
   ].join('|')})(\\.|$)`,
 );
 
+/** Its text stands as it is, but a reference in it is one that colonize fills in. */
+const MODULE_ADDRESS = /^module\.(source|version)$/;
+
 function encoded(value: unknown, path: string, references: References, context: Context): unknown {
   const verbatim = VERBATIM.test(path);
   const text = (string: string): string => {
     context.refuseUndefinedIn(string);
+    if (MODULE_ADDRESS.test(path)) return references.bare(string, interpolated);
     return verbatim ? references.bare(string) : references.template(string);
   };
   const expression = references.expressionOf(value);
-  if (expression !== undefined) return verbatim ? expression : interpolated(expression);
+  if (expression !== undefined) return verbatim && !MODULE_ADDRESS.test(path) ? expression : interpolated(expression);
   if (path.length > 20 * MAX_DEPTH)
     throw new TemplateError('This body is nested too deeply, or holds itself.', 'Flatten it.');
   if (typeof value === 'string') return text(value);

@@ -48,8 +48,8 @@ export class References {
   }
 
   /** For where Terraform takes an address or an expression itself, and not a template. */
-  bare(text: string): string {
-    return text.replace(TOKEN, (_, index: string) => this.expressions[Number(index)]!);
+  bare(text: string, write = (expression: string): string => expression): string {
+    return text.replace(TOKEN, (_, index: string) => write(this.expressions[Number(index)]!));
   }
 
   /** A string as a Terraform template: its references are live, and all the rest stays text. */

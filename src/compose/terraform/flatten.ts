@@ -1,13 +1,29 @@
 import { Diagnostics } from '../../diagnostics/diagnostic.js';
+import { knownStart, knownText } from '../../hcl/known-value.js';
 import type { Body } from '../../hcl/syntax.js';
 import { isTerraformFile, templateOf } from '../../project/file-kinds.js';
 import type { Folder } from '../../project/folder.js';
 import { MAX_TREE_DEPTH } from '../../project/order-file.js';
-import { childPath, isWithin, levelsOf, resolvePath } from '../../project/paths.js';
+import { childPath, isWithin, levelsOf, parentPath, resolvePath } from '../../project/paths.js';
 import type { Project } from '../../project/project.js';
 import { isBranch, subFolders } from '../../project/tree.js';
-import { moduleFolders } from './local-modules.js';
-import { parseTerraform } from './blocks.js';
+import { attributeOf, parseTerraform } from './blocks.js';
+import type { TerraformSource } from './files.js';
+import { folderNamedBy, localModules } from './local-modules.js';
+import { computedSettingsIn } from './module-sources.js';
+import { scopeOf, type LeafVariables } from './scope.js';
+
+/** The folders that `module` blocks name in every environment. `./modules/${var.name}` names all of `modules`. */
+function moduleFolders(project: Project, folder: string, bodies: readonly Body[]): string[] {
+  return bodies.flatMap((body) => {
+    const scope = scopeOf([{ file: '', body }], () => undefined);
+    return body.blocks.flatMap((block) => {
+      const source = block.type === 'module' ? attributeOf(block, 'source') : undefined;
+      const fixed = source && (knownText(source, scope) ?? /^\.\/.+(?=\/)/.exec(knownStart(source, scope))?.[0]);
+      return folderNamedBy(project, folder, fixed) ?? [];
+    });
+  });
+}
 
 /** In a template that is code, as much of a local source as is fixed text. */
 const SOURCE_IN_CODE = /\bsource"?\s*[=:]\s*(?:tf\.path\(\s*)?["'`](\.\/[^"'`<$]*[^"'`<$/])(?:["'`]|\/)/g;
@@ -68,4 +84,25 @@ export function flattenedFolders(
   // Once combined, a sub-folder's own module calls are read from the leaf too.
   note(modulesNamedIn(project, leaf, folders));
   return folders.filter(({ path }) => !isModule(path));
+}
+
+/** Which folders are flattened is decided before the values are known, and must not depend on the environment. */
+export function refuseFlattenedModules(
+  project: Project,
+  leaf: LeafVariables & { readonly units: readonly TerraformSource[] },
+  problems: Diagnostics,
+): void {
+  const computed = leaf.units.flatMap(({ body }) => computedSettingsIn(body)).find(({ name }) => name === 'source');
+  if (!computed) return;
+  const flattened = leaf.units.flatMap(({ role, source }) =>
+    role === 'own' ? [] : project.realPath(parentPath(source.path)),
+  );
+  for (const { path } of localModules(project, leaf)) {
+    if (path === project.realPath(leaf.path) || !flattened.includes(path)) continue;
+    problems.error({
+      at: computed.at,
+      message: `A computed source names ${path} as a module, but that folder is also flattened into the leaf.`,
+      fix: 'Start the source with a fixed folder that holds only modules, as in "./modules/${var.name}".',
+    });
+  }
 }

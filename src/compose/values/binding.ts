@@ -3,7 +3,7 @@ import { placeOf, type Position } from '../../diagnostics/source.js';
 import { didYouMean } from '../../diagnostics/suggest.js';
 import { isIdentifier } from '../../hcl/cursor.js';
 import type { Lookup } from '../../hcl/evaluate.js';
-import { comment, printValue } from '../../hcl/print.js';
+import { comment, printAssignment, printValue } from '../../hcl/print.js';
 import { asText, deepMerge, describeKind, type Value } from '../../hcl/value.js';
 
 /** A named value and where it came from. */
@@ -35,10 +35,17 @@ export function bind(
   origin: Binding['origin'],
   at?: Position,
   uses = NONE,
+  assignment = printAssignment(name, hcl),
 ): Binding {
   const place = at ? placeOf(at) : origin;
-  const lines = `${origin === 'automatic' ? '# automatic\n' : comment(SOURCE_PREFIX + place)}${name} = ${hcl}\n`;
+  const lines = `${origin === 'automatic' ? '# automatic\n' : comment(SOURCE_PREFIX + place)}${assignment}`;
   return { name, value, hcl, origin, at, place, overrides: NONE, uses, merged: false, lines };
+}
+
+/** A value that keeps its own text. Only comments are lined up again, as their column depends on the lines around. */
+export function bindAsWritten(name: string, value: Value, hcl: string, at: Position): Binding {
+  const mayHoldComment = hcl.includes('\n') && /#|\/\//.test(hcl);
+  return bind(name, value, hcl, 'file', at, NONE, mayHoldComment ? printAssignment(name, hcl) : `${name} = ${hcl}\n`);
 }
 
 export type Bindings = ReadonlyMap<string, Binding>;
@@ -94,7 +101,7 @@ export function override(farther: Binding | undefined, nearer: Binding, mergedNa
   if (value === nearer.value) return { ...nearer, overrides };
   const hcl = printValue(value);
   const places = [nearer, ...overrides].map(({ place }) => place).join(', merged over ');
-  const lines = `${comment(SOURCE_PREFIX + places)}${nearer.name} = ${hcl}\n`;
+  const lines = `${comment(SOURCE_PREFIX + places)}${printAssignment(nearer.name, hcl)}`;
   return { ...nearer, overrides, uses: [...farther.uses, ...nearer.uses], value, hcl, merged: true, lines };
 }
 

@@ -7,7 +7,7 @@ import { printValue } from '../../hcl/print.js';
 import { textOf, type Attribute } from '../../hcl/syntax.js';
 import { describeKind, entriesOf, type Value } from '../../hcl/value.js';
 import { parseYaml } from '../../project/yaml.js';
-import { bind, checkVariableName, type Binding } from './binding.js';
+import { bind, bindAsWritten, checkVariableName, type Binding } from './binding.js';
 
 /** The `name = value` lines of a file in tfvars syntax. */
 export function parseAssignments(source: Source): readonly Attribute[] {
@@ -34,7 +34,7 @@ function readHcl(source: Source, problems: Diagnostics): Binding[] {
   const bindings: Binding[] = [];
   for (const { name, at, expression } of parseAssignments(source)) {
     const value = problems.attempt(() => evaluate(expression, source, refuseReference));
-    if (value) bindings.push(bind(name, value, textOf(source, expression), 'file', at));
+    if (value) bindings.push(bindAsWritten(name, value, textOf(source, expression), at));
   }
   return bindings;
 }

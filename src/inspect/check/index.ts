@@ -1,5 +1,6 @@
 import { checkInput } from '../../compose/checks/inputs.js';
 import { checkComposedLeaf } from '../../compose/checks/leaf.js';
+import { checkComputedSources, warnOfUnknownModules } from '../../compose/checks/module-sources.js';
 import { refuseNonLeaf } from '../../compose/checks/unlisted.js';
 import { composeLeaf } from '../../compose/compose-leaf.js';
 import type { ComposedLeaf } from '../../compose/composed-leaf.js';
@@ -9,7 +10,7 @@ import { droppedCommandIn } from '../../compose/shell/setup-script.js';
 import { claimOf, Claims, collision } from '../../compose/state/collisions.js';
 import { locationOf } from '../../compose/state/location.js';
 import type { Variable } from '../../compose/terraform/blocks.js';
-import { localModules } from '../../compose/terraform/local-modules.js';
+import { moduleTree, possibleModules } from '../../compose/terraform/local-modules.js';
 import { Diagnostics, type Diagnostic } from '../../diagnostics/diagnostic.js';
 import type { Source } from '../../diagnostics/source.js';
 import { syntaxErrorsIn } from '../../hcl/bridge.js';
@@ -26,7 +27,7 @@ import { surveyLeaf } from '../../workdir/survey.js';
 import { Git } from '../git.js';
 import { noteSkippedCode } from '../leaves.js';
 import { checkFileNames, checkLeftovers, checkTracked, checkUnreached, hclIn, type Reach } from './files.js';
-import { checkDuplicates, checkModuleSources, checkValues } from './terraform.js';
+import { checkDuplicates, checkModuleSources, checkValues, TofuFileUse } from './terraform.js';
 import { checkHiding, ValueUse } from './values.js';
 
 export interface CheckScope {
@@ -55,6 +56,7 @@ class Checker {
   private readonly chosen: ReadonlySet<string> | undefined;
   private readonly claims = new Claims();
   private readonly use: ValueUse;
+  private readonly tofuFiles = new TofuFileUse();
   private readonly used = new Set<string>();
   private readonly modules = new Set<string>();
   private readonly outputs = new Map<string, Pick<ComposedLeaf, 'path' | 'environment' | 'units'>>();
@@ -133,7 +135,7 @@ class Checker {
       checkComposedLeaf(project, leaf, {}, problems);
       const outdated = leaf.script && droppedCommandIn(project.source(leaf.script.path));
       if (outdated) problems.warn(outdated);
-      for (const step of [checkModuleSources, checkHiding]) step(project, leaf, problems);
+      for (const step of [checkModuleSources, checkComputedSources, checkHiding]) step(project, leaf, problems);
       for (const step of [checkDuplicates, noteSkippedCode]) step(leaf, problems);
     }
     checkValues(project, everywhere, this.isChecked, problems);
@@ -144,7 +146,13 @@ class Checker {
   private note(leaf: ComposedLeaf, checked: boolean): void {
     const { project } = this;
     const { path, environment, units, code } = leaf;
-    for (const module of localModules(project, leaf)) {
+    const { calls, modules } = moduleTree(project, leaf);
+    if (calls.some(({ source }) => source === undefined)) {
+      for (const folder of possibleModules(project, leaf)) this.used.add(`${folder}/`);
+      if (checked && code.skipped.length === 0) warnOfUnknownModules(project, leaf, this.problems);
+    }
+    this.tofuFiles.add(leaf, checked);
+    for (const module of modules) {
       this.used.add(`${module.path}/`);
       if (checked) this.modules.add(module.path);
     }
@@ -174,6 +182,7 @@ class Checker {
       }
     }
     this.use.report(problems);
+    this.tofuFiles.report(problems);
 
     const all = [...this.leaves.keys()];
     const levels = new Set(
@@ -203,7 +212,8 @@ class Checker {
       checkLeftovers(project, start, problems);
     }
     problems.attempt(() => checkTracked(project, Git.at(project.root), (folder) => this.inScope(folder), problems));
-    for (const problem of await syntaxErrorsIn(sources)) problems.error(problem);
+    const native = sources.filter(({ path }) => !path.endsWith('.tofu.json'));
+    for (const problem of await syntaxErrorsIn(native)) problems.error(problem);
   }
 }
 

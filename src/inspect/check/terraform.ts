@@ -1,31 +1,28 @@
-import { selfLoadingFiles } from '../../compose/checks/warnings.js';
 import type { ComposedLeaf } from '../../compose/composed-leaf.js';
 import { addressOf } from '../../compose/terraform/addresses.js';
 import { wordOf } from '../../compose/terraform/blocks.js';
-import { blocksOf } from '../../compose/terraform/files.js';
-import { moduleFolders } from '../../compose/terraform/local-modules.js';
+import { argumentOf, folderNamedBy, moduleCallsIn } from '../../compose/terraform/local-modules.js';
+import { leafScope, outsideSetterOf } from '../../compose/terraform/scope.js';
 import { variablesUsedIn } from '../../compose/terraform/variable-uses.js';
-import { parseValuesFile } from '../../compose/values/file.js';
-import { Diagnostics } from '../../diagnostics/diagnostic.js';
+import type { Diagnostics } from '../../diagnostics/diagnostic.js';
 import { placeOf, type Position } from '../../diagnostics/source.js';
 import { didYouMean, inWords } from '../../diagnostics/suggest.js';
+import { knownText } from '../../hcl/known-value.js';
 import type { Block } from '../../hcl/syntax.js';
-import { matchesPattern } from '../../project/environment-names.js';
+import { isTofuFile, twinOf } from '../../project/file-kinds.js';
 import { isOverrideFile } from '../../project/generated-names.js';
+import { parentPath } from '../../project/paths.js';
 import type { Project } from '../../project/project.js';
 
 function definitionsOf(block: Block): [address: string, at: Position][] {
   if (block.type === 'locals') return block.attributes.map(({ name, at }) => [`local.${name}`, at]);
-  if (block.type === 'terraform')
-    return block.blocks.flatMap(({ type, at }) => (type === 'required_providers' ? [[type, at]] : []));
   const address = addressOf(block.type, block.labels, block.type === 'provider' ? wordOf(block, 'alias') : undefined);
   return address === undefined ? [] : [[address, block.at]];
 }
 
 export function checkDuplicates({ units }: ComposedLeaf, problems: Diagnostics): void {
   const places = new Map<string, Position>();
-  // OpenTofu reads x.tofu in place of x.tf, and Terraform does not read it at all.
-  for (const { body } of units.filter(({ file }) => !isOverrideFile(file) && !/\.tofu(\.json)?$/.test(file))) {
+  for (const { body } of units.filter(({ file }) => !isOverrideFile(file))) {
     for (const [address, at] of body.blocks.flatMap(definitionsOf)) {
       const first = places.get(address);
       if (!first) places.set(address, at);
@@ -44,19 +41,8 @@ function hasValue(project: Project, leaf: ComposedLeaf, name: string): boolean {
   if (leaf.values.has(name) || leaf.inputs.some((input) => input.name === name)) return true;
   // The rest reach only a variable that is declared.
   if (!leaf.variables.declared.has(name)) return false;
-  const variable = `TF_VAR_${name}`;
   return (
-    leaf.variables.described.get(name)!.fallback !== undefined ||
-    leaf.processEnv.some((entry) => entry.name === variable) ||
-    leaf.settings.hooks.some(({ run }) => run.includes(`${variable}=`)) ||
-    process.env[variable] !== undefined ||
-    project.config.check.external.some((pattern) => matchesPattern(pattern, name)) ||
-    (new Diagnostics().attempt(() =>
-      selfLoadingFiles(project, leaf.path).some((file) =>
-        project.parsed(file, parseValuesFile).some((binding) => binding.name === name),
-      ),
-    ) ??
-      false)
+    leaf.variables.described.get(name)!.fallback !== undefined || outsideSetterOf(project, leaf, name) !== undefined
   );
 }
 
@@ -92,16 +78,43 @@ export function checkValues(
   }
 }
 
-export function checkModuleSources(project: Project, { path, units }: ComposedLeaf, problems: Diagnostics): void {
-  const { primary, overriding } = blocksOf(units, 'module');
-  for (const block of primary.filter(({ labels }) => !overriding.some((other) => other.labels[0] === labels[0]))) {
-    const [folder] = moduleFolders(project, path, [{ attributes: [], blocks: [block] }]);
+export function checkModuleSources(project: Project, leaf: ComposedLeaf, problems: Diagnostics): void {
+  const { path, units } = leaf;
+  for (const call of moduleCallsIn(units)) {
+    const source = argumentOf(call, 'source');
+    const folder = folderNamedBy(project, path, source && knownText(source, leafScope(project, leaf, units)));
     if (folder === undefined || project.folder(folder).entries.length > 0) continue;
     problems.error({
-      at: block.at,
+      at: call.block.at,
       code: 'missing-module',
       message: `The module folder ${folder} does not exist, or is empty.`,
       fix: `Correct the source, which is relative to ${path}.`,
     });
+  }
+}
+
+/** Follows which `.tofu` files are read, over every leaf and environment. */
+export class TofuFileUse {
+  private readonly read = new Set<string>();
+  private readonly unread = new Set<string>();
+
+  add({ path: leaf, units, unreadFiles }: ComposedLeaf, checked: boolean): void {
+    for (const { source } of units) if (isTofuFile(source.path)) this.read.add(source.path);
+    for (const path of checked ? unreadFiles.filter(isTofuFile) : []) {
+      // With both files, a leaf is ready for either engine.
+      const isOwnTwin = parentPath(path) === leaf && units.some(({ source }) => source.path === twinOf(path));
+      if (!isOwnTwin) this.unread.add(path);
+    }
+  }
+
+  report(problems: Diagnostics): void {
+    for (const path of [...this.unread].filter((each) => !this.read.has(each))) {
+      problems.warn({
+        path,
+        code: 'unread-file',
+        message: `Nothing reads ${path}, because the engine is Terraform.`,
+        fix: 'Set engine.binary to tofu, or move what it holds to a .tf file.',
+      });
+    }
   }
 }

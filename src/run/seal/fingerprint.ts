@@ -2,10 +2,15 @@ import { isAbsolute, resolve } from 'node:path';
 import picomatch from 'picomatch';
 import { comparableParts } from '../../compose/comparable.js';
 import { locationOf } from '../../compose/state/location.js';
-import { localModules } from '../../compose/terraform/local-modules.js';
+import { terraformFilesIn } from '../../compose/terraform/files.js';
+import { localModules, possibleModules } from '../../compose/terraform/local-modules.js';
+import { Diagnostics } from '../../diagnostics/diagnostic.js';
 import { varFilesIn } from '../../engine/arguments.js';
 import { canonical } from '../../hcl/print.js';
-import { fromDisk, isWithin, leavesProject, levelsOf } from '../../project/paths.js';
+import { isTofuFile } from '../../project/file-kinds.js';
+import { listedLeaves } from '../../project/folders.js';
+import { DEPENDENCY_LOCK_FILE } from '../../project/generated-names.js';
+import { baseName, fromDisk, isWithin, leavesProject, levelsOf, ROOT } from '../../project/paths.js';
 import { hooksFor } from '../../project/settings.js';
 import { digest, digestFile } from '../../workdir/digest.js';
 import { digestsUnder, isComposedFrom, madeFiles, type Digests } from '../../workdir/leaf-files.js';
@@ -16,15 +21,31 @@ import { fixedPart } from '../order/selection.js';
 export const FILE = 'the file ';
 export const inputPart = (name: string): string => `the input ${name}`;
 
+/**
+ * The files of the modules that an unknown source might name. Runs write in and around other leaves, so only the
+ * Terraform counts there.
+ */
+function possibleModuleFiles({ project, composed }: LeafRun): Digests {
+  const folders = possibleModules(project, composed);
+  if (folders.length === 0) return new Map();
+  const withLeaves = new Set([ROOT, composed.path, ...listedLeaves(project)].flatMap(levelsOf));
+  const paths = folders.flatMap((path) =>
+    withLeaves.has(path) ? terraformFilesIn(project, project.folder(path)) : path,
+  );
+  return digestsUnder(project, paths, (file) => baseName(file) !== DEPENDENCY_LOCK_FILE);
+}
+
 /** The files that a plan may read: the leaf's, its modules' and those it watches. */
-export function scanFiles({ project, composed, path }: LeafRun): Digests {
+export function scanFiles(leaf: LeafRun): Digests {
+  const { project, composed, path } = leaf;
   const folders = [path, ...localModules(project, composed).map((module) => module.path)];
   const { watch } = composed.settings;
   const isWatched = picomatch([...watch], { dot: true, nonegate: true });
   const wanted = (file: string): boolean =>
     folders.some((folder) => isWithin(file, folder) || (leavesProject(folder) && file.startsWith(folder))) ||
     levelsOf(file).some((level) => watch.includes(level) || isWatched(level));
-  return digestsUnder(project, [...folders, ...watch.map((pattern) => fixedPart(project, pattern))], wanted);
+  const known = digestsUnder(project, [...folders, ...watch.map((pattern) => fixedPart(project, pattern))], wanted);
+  return new Map([...known, ...possibleModuleFiles(leaf)]);
 }
 
 /** A hash of each thing that a plan is made from. None depends on where the checkout lies. */
@@ -42,6 +63,9 @@ export function fingerprintOf(leaf: LeafRun, files: Digests, args: readonly stri
       .join('\0'),
   );
   if (location && !location.file) parts.set('the state location', location.id);
+  // Stored seals hold the files for both engines, and hold those in the leaf that end in .tofu by their bytes.
+  for (const path of composed.unreadFiles)
+    parts.set(FILE + path, new Diagnostics().attempt(() => project.source(path).text) ?? '');
   const hashes = [...parts].map(([name, text]) => [name, digest(text)]);
   for (const file of varFilesIn(args)) {
     const disk = resolve(leaf.folder, file);
@@ -49,7 +73,7 @@ export function fingerprintOf(leaf: LeafRun, files: Digests, args: readonly stri
   }
   const made = madeFiles(leaf.folder);
   for (const [path, hash] of files)
-    if (made[path]?.role !== 'by-product' && !isComposedFrom(project.config, leaf.path, path))
+    if (made[path]?.role !== 'by-product' && (isTofuFile(path) || !isComposedFrom(project.config, leaf.path, path)))
       hashes.push([FILE + path, hash]);
   return Object.fromEntries(hashes) as Fingerprint;
 }
