@@ -16,7 +16,19 @@ const common = {
   mainFields: ['module', 'main'],
   logLevel: 'warning',
   // Large and rarely needed: these stay in node_modules, and only the commands that use them load them.
-  external: ['@cdktf/hcl2json', 'inquirer', 'ajv', 'ajv-formats', 'diff', 'eta', 'sucrase', 'tar'],
+  external: [
+    '@cdktf/hcl2json',
+    'inquirer',
+    'ajv',
+    'ajv-formats',
+    'diff',
+    'eta',
+    'sucrase',
+    'tar',
+    'undici',
+    'fflate',
+    'smol-toml',
+  ],
   supported: { 'dynamic-import': false },
 };
 

@@ -35,31 +35,48 @@ export function satisfies(version: string, constraint: string, at?: Position): b
   return verdicts.every(Boolean);
 }
 
+/** Starts the program to learn its version. A version manager answers by the folder and the environment. */
+export async function askVersion(
+  program: EngineProgram,
+  cwd: string,
+  given: NodeJS.ProcessEnv,
+  interrupt?: AbortSignal,
+): Promise<string> {
+  // Without this setting, asking for the version waits for the network.
+  const env = { ...given, CHECKPOINT_DISABLE: '1', TF_CLI_ARGS: '', TF_CLI_ARGS_version: '' };
+  const { stdout, stderr } = await runProcess(
+    { file: program.path, args: ['version', '-json'], cwd, env },
+    { kind: 'capture' },
+    { interrupt },
+  );
+  if (interrupt?.aborted)
+    fail({ message: `Interrupted while asking ${program.name} for its version.`, fix: 'Run the command again.' });
+  return (
+    /_version":\s*"(\d+\.\d+\.\d+(?:-[\w.]+)?)/.exec(stdout)?.[1] ??
+    /\bv(\d+\.\d+\.\d+(?:-[\w.]+)?)/.exec(stdout)?.[1] ??
+    fail({
+      message: `${program.name} did not tell its version. ${stderr.trim()}`.trim(),
+      fix: `Check that "${program.name} version" works.`,
+    })
+  );
+}
+
+export function requireFit({ name, version }: Engine, constraint: string | undefined, at: Position | undefined): void {
+  if (constraint === undefined || satisfies(version, constraint, at)) return;
+  fail({
+    at,
+    message: `This project needs engine version ${constraint}, but ${name} is ${version}.`,
+    fix: 'Install a version that fits, or name one in COLONIZE_ENGINE.',
+  });
+}
+
 export async function identify(
   program: EngineProgram,
   cwd: string,
   constraint: string | undefined,
   at: Position | undefined,
 ): Promise<Engine> {
-  // Without this setting, asking for the version waits for the network.
-  const env = { ...process.env, CHECKPOINT_DISABLE: '1', TF_CLI_ARGS: '', TF_CLI_ARGS_version: '' };
-  const { stdout, stderr } = await runProcess(
-    { file: program.path, args: ['version', '-json'], cwd, env },
-    { kind: 'capture' },
-  );
-  const version =
-    /_version":\s*"(\d+\.\d+\.\d+(?:-[\w.]+)?)/.exec(stdout)?.[1] ??
-    /\bv(\d+\.\d+\.\d+(?:-[\w.]+)?)/.exec(stdout)?.[1] ??
-    fail({
-      message: `${program.name} did not tell its version. ${stderr.trim()}`.trim(),
-      fix: `Check that "${program.name} version" works.`,
-    });
-  if (constraint !== undefined && !satisfies(version, constraint, at)) {
-    fail({
-      at,
-      message: `This project needs engine version ${constraint}, but ${program.name} is ${version}.`,
-      fix: 'Install a version that fits, or name one in COLONIZE_ENGINE.',
-    });
-  }
-  return { ...program, version };
+  const engine = { ...program, version: await askVersion(program, cwd, process.env) };
+  requireFit(engine, constraint, at);
+  return engine;
 }

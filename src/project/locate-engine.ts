@@ -1,6 +1,7 @@
 import { accessSync, constants, statSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
 import { fail } from '../diagnostics/diagnostic.js';
+import type { Position } from '../diagnostics/source.js';
 
 export interface EngineProgram {
   /** As the user would type it. */
@@ -8,7 +9,7 @@ export interface EngineProgram {
   readonly path: string;
 }
 
-function isProgram(path: string): boolean {
+export function isProgram(path: string): boolean {
   try {
     accessSync(path, constants.X_OK);
     return statSync(path).isFile();
@@ -32,7 +33,12 @@ function find(name: string, base: string, env: NodeJS.ProcessEnv): EngineProgram
 }
 
 /** `COLONIZE_ENGINE`, else the configured engine, else `terraform`, else `tofu`. */
-export function locateEngine(configured: string | undefined, root: string, env: NodeJS.ProcessEnv): EngineProgram {
+export function locateEngine(
+  configured: string | undefined,
+  root: string,
+  env: NodeJS.ProcessEnv,
+  at?: Position,
+): EngineProgram {
   const chosen = env.COLONIZE_ENGINE || configured;
   if (chosen === undefined) {
     return (
@@ -44,13 +50,17 @@ export function locateEngine(configured: string | undefined, root: string, env: 
       })
     );
   }
-  const [setting, base] = env.COLONIZE_ENGINE
-    ? ['COLONIZE_ENGINE', process.cwd()]
-    : ['engine.binary in .colonize.yaml', root];
-  return (
-    find(chosen, base, env) ??
-    fail({ message: `The engine "${chosen}" was not found.`, fix: `Install it, or correct ${setting}.` })
-  );
+  const message = `The engine "${chosen}" was not found.`;
+  if (env.COLONIZE_ENGINE)
+    return find(chosen, process.cwd(), env) ?? fail({ message, fix: 'Install it, or correct COLONIZE_ENGINE.' });
+  return find(chosen, root, env) ?? fail({ at, message, fix: 'Install it, or correct engine.binary.' });
 }
 
 export const isOpenTofu = (name: string): boolean => /tofu[^/\\]*$/i.test(name);
+
+/** An engine by the name of its program, which is also the start of its releases' file names. */
+export type EngineKind = 'terraform' | 'tofu';
+
+export const ENGINE_TITLES: Record<EngineKind, string> = { terraform: 'Terraform', tofu: 'OpenTofu' };
+
+export const kindOfEngine = (name: string | undefined): EngineKind => (isOpenTofu(name ?? '') ? 'tofu' : 'terraform');
