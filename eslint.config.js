@@ -8,7 +8,7 @@ const LAYERS = [
   ['report'],
   ['scaffold', 'inspect'],
   ['run/bundle', 'run/preview'],
-  ['run/commands', 'run/prep'],
+  ['run/commands', 'run/prep', 'run/pins'],
   ['run/session'],
   ['run/steps'],
   ['run/seal', 'run/state'],

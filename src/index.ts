@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { refuseNonLeaf } from './compose/checks/unlisted.js';
 import { composeLeaf as compose } from './compose/compose-leaf.js';
-import { generatedFiles } from './compose/generated/files.js';
+import { preppedFiles } from './compose/generated/all-files.js';
 import { sortedBindings } from './compose/values/plain.js';
 import { Diagnostics, fail } from './diagnostics/diagnostic.js';
 import { lineOf } from './diagnostics/source.js';
@@ -58,7 +58,7 @@ export async function composeLeaf({ root }: Project, path: string, environment: 
     ({ name, value, at }) =>
       [name, { value: toPlain(value), file: at?.source.path ?? null, line: at ? lineOf(at) : null }] as const,
   );
-  const files = generatedFiles(tree.config, leaf!).map(({ name, text }) => [name, text] as const);
+  const files = preppedFiles(tree, leaf!).map(({ name, text }) => [name, text] as const);
   return { path: node.path, environment, values: Object.fromEntries(values), files: Object.fromEntries(files) };
 }
 

@@ -119,3 +119,9 @@ export function natureOf(args: readonly string[]): 'destroys' | 'may delete' | '
   const readsState = command === 'state' && ['list', 'show', 'pull'].includes(second);
   return readsState || READING_COMMANDS.includes(command) ? 'reads' : 'other';
 }
+
+/** Whether an engine command installs or pins what `init` does. */
+export function installs(args: readonly string[]): boolean {
+  const [command, second] = operandsOf(args);
+  return command === 'init' || (command === 'providers' && second === 'lock');
+}

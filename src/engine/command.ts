@@ -6,6 +6,8 @@ export interface EngineCall {
   readonly args: readonly string[];
   /** `user`: typed after `tf --`. `step`: a step of a run, with its output shown. `hidden`: only colonize reads it. */
   readonly by: 'user' | 'step' | 'hidden';
+  /** For a plan: end with 2 if it has changes. It is asked for in the environment, so that a printed command stays fit to paste. */
+  readonly detailedExit?: boolean;
 }
 
 export interface CallSetting {
@@ -54,8 +56,8 @@ function ambient({ args, by }: EngineCall, command: string, { env, isOpenTofu }:
 export function engineCommand(call: EngineCall, setting: CallSetting): EngineCommand {
   const [command = ''] = operandsOf(call.args);
   const added = [...manners(call, command, setting.colour), ...values(call, setting.valuesFiles)];
-  return {
-    args: call.args.toSpliced(call.args.indexOf(command) + 1, 0, ...added),
-    env: ambient(call, command, setting),
-  };
+  const env = ambient(call, command, setting);
+  const own = variableFor(call.args);
+  if (call.detailedExit) env[own] = `${env[own] ?? setting.env[own] ?? ''} -detailed-exitcode`.trim();
+  return { args: call.args.toSpliced(call.args.indexOf(command) + 1, 0, ...added), env };
 }

@@ -157,3 +157,7 @@ export function hooksFor({ hooks }: Settings, phase: Phase, step: Step): Hook[] 
 export function hasPrepHooks({ hooks }: Settings): boolean {
   return hooks.some(({ when }) => when.some((moment) => moment.endsWith(' prep')));
 }
+
+export function hasHooksFor(settings: Settings, step: Step): boolean {
+  return hooksFor(settings, 'before', step).length + hooksFor(settings, 'after', step).length > 0;
+}

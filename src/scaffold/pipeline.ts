@@ -1,14 +1,16 @@
 import { composeLeaf } from '../compose/compose-leaf.js';
 import { shellWord } from '../compose/shell/quote.js';
 import { locationOf } from '../compose/state/location.js';
-import { fail, Diagnostics } from '../diagnostics/diagnostic.js';
+import { Diagnostics, fail } from '../diagnostics/diagnostic.js';
 import { inWords } from '../diagnostics/suggest.js';
+import { Engines } from '../engine/engines.js';
 import { folderInRepository } from '../inspect/git.js';
 import type { Environment } from '../project/environment-names.js';
+import { isOpenTofu } from '../project/locate-engine.js';
 import { fromDisk, leavesProject, ROOT } from '../project/paths.js';
 import type { Project } from '../project/project.js';
+import { settingsFor } from '../project/settings.js';
 import type { Selection } from '../run/order/selection.js';
-import { findEngine } from '../run/session/session.js';
 import { shippedText, type Fields } from './shipped.js';
 
 export type System = 'github' | 'gitlab' | 'concourse';
@@ -97,13 +99,18 @@ export async function pipeline(project: Project, request: PipelineRequest, probl
   selection.graph().check(selection.leaves);
   await warnOfLocalState(project, request, problems);
   // A bundle is applied only by the version that planned it, so the pipeline pins the one in use here.
-  const engine = await new Diagnostics().attemptAsync(() => findEngine(project));
+  const path = selection.leaves[0] ?? ROOT;
+  const choice = settingsFor(project, path, request.environment).engine;
+  const quiet = { mayInstall: false, report: () => undefined, progress: () => undefined };
+  const engine = await new Diagnostics().attemptAsync(() =>
+    new Engines().find({ project, path, choice, env: process.env, ...quiet }),
+  );
   if (!engine)
     problems.warn({
       message: 'No engine was found here, so the version in the pipeline is a guess.',
       fix: 'Set it to the one that you use.',
     });
-  const isTofu = /tofu/.test(engine?.name ?? project.config.engine.binary ?? '');
+  const isTofu = isOpenTofu(engine?.name ?? choice.binary ?? '');
   const folder = folderInRepository(project.root);
   const common: Fields = {
     environment: name,

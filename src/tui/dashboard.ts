@@ -1,7 +1,7 @@
 import { refuseNonLeaf } from '../compose/checks/unlisted.js';
 import type { Vars } from '../compose/values/command-line.js';
 import { Diagnostics } from '../diagnostics/diagnostic.js';
-import type { Engine } from '../engine/engine.js';
+import { Engines } from '../engine/engines.js';
 import { environmentNames, resolveEnvironment } from '../project/environments.js';
 import { isWithin, ROOT } from '../project/paths.js';
 import { Project } from '../project/project.js';
@@ -11,7 +11,6 @@ import { treeRows, type TreeRow } from '../report/graph.js';
 import { fullPath } from '../run/leaf/advice.js';
 import type { Approval, Request } from '../run/leaf/request.js';
 import { buildGraph } from '../run/order/build-graph.js';
-import { findEngine } from '../run/session/session.js';
 import { Details, problemLines } from './details.js';
 import { diagnosticsOf, Tasks, type Action, type Task } from './tasks.js';
 
@@ -58,7 +57,7 @@ export class Dashboard {
   details!: Details;
   project: Project;
   private readonly logs = new Map<string, string[]>();
-  private engine: Promise<Engine> | undefined;
+  private readonly engines = new Engines();
   /** The last environment that was tried, so that one that cannot be loaded does not block the way to the next. */
   private tried: string | undefined;
 
@@ -122,7 +121,7 @@ export class Dashboard {
     const leaves = leavesOf(tree);
     problems.throwIfErrors();
     [this.environment, this.leaves, this.project] = [environment, leaves, project];
-    this.details = new Details(request, leaves, () => (this.engine ??= findEngine(project)), this.tasks, this.changed);
+    this.details = new Details(request, leaves, this.engines, this.tasks, this.changed);
     this.applyFilter();
   }
 

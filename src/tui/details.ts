@@ -1,14 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Diagnostics, type Diagnostic } from '../diagnostics/diagnostic.js';
-import type { Engine } from '../engine/engine.js';
+import type { Engines } from '../engine/engines.js';
 import { explain } from '../inspect/explain.js';
 import { composeLeaves } from '../inspect/leaves.js';
 import { renderDiagnostic } from '../report/diagnostics.js';
 import { renderExplanation } from '../report/explain.js';
 import { PLAIN } from '../report/style.js';
-import { Graph } from '../run/order/graph.js';
 import { LeafInspector, type Deployed, type PlanStatus } from '../run/commands/leaf-status.js';
 import type { Request } from '../run/leaf/request.js';
+import { Graph } from '../run/order/graph.js';
 import { diagnosticsOf, type Tasks } from './tasks.js';
 
 export const linesOf = (text: string): string[] => text.trimEnd().split('\n');
@@ -59,28 +59,23 @@ export class Details {
   readonly standing: Lazy<PlanStatus>;
   readonly values: Lazy<string[]>;
   readonly deployed: Lazy<Deployed>;
-  private looker: Promise<LeafInspector> | undefined;
+  private inspector: LeafInspector | undefined;
 
   constructor(
     private request: Omit<Request, 'graph' | 'leaves'>,
     private readonly leaves: readonly string[],
-    private readonly engine: () => Promise<Engine>,
+    private readonly engines: Engines,
     tasks: Tasks,
     changed: () => void,
   ) {
-    this.standing = new Lazy(async (path) => (await this.look()).planStatus(path), changed);
-    this.deployed = new Lazy(
-      async (path) => (await this.look()).deployed(path, (work) => tasks.turns.take(work)),
-      changed,
-    );
+    this.standing = new Lazy(async (path) => this.inspect().planStatus(path), changed);
+    this.deployed = new Lazy(async (path) => this.inspect().deployed(path, (work) => tasks.turns.take(work)), changed);
     this.values = new Lazy((path) => this.explained(path), changed);
   }
 
-  private look(): Promise<LeafInspector> {
+  private inspect(): LeafInspector {
     const graph = (): Graph => new Graph(new Map(this.leaves.map((leaf) => [leaf, []])));
-    return (this.looker ??= this.engine().then(
-      (engine) => new LeafInspector({ ...this.request, graph: graph(), leaves: [] }, engine),
-    ));
+    return (this.inspector ??= new LeafInspector({ ...this.request, graph: graph(), leaves: [] }, this.engines));
   }
 
   private async explained(path: string): Promise<string[]> {
@@ -94,7 +89,7 @@ export class Details {
   /** Reads the files anew, so that an edit in another window shows. */
   refresh(): void {
     this.request = { ...this.request, project: this.request.project.refreshed() };
-    this.looker = undefined;
+    this.inspector = undefined;
     this.standing.expire();
     this.values.expire();
   }

@@ -8,28 +8,17 @@ import { parseJson } from '../hcl/json.js';
 import { asText, entriesOf, NULL, valueAt, type Value } from '../hcl/value.js';
 import { AUTO_VALUES_FILE, BACKEND_FILE, LAST_BACKEND_FILE, LATEST_PLAN_FILE } from '../project/generated-names.js';
 import { readIfPresent, removeIfPresent, writeAtomically } from './disk.js';
-import {
-  lastBackendPath,
-  readRecord,
-  recordPath,
-  RECORDS_FOLDER,
-  UNOWNED_BACKEND,
-  writeRecord,
-  type LastBackend,
-} from './records.js';
+import { lastBackendPath, readRecord, recordPath, UNOWNED_BACKEND, writeRecord, type LastBackend } from './records.js';
 import { DATA_FOLDER, fileHoldsState, PLAIN_STATE_FILE } from './state-files.js';
 import type { Survey } from './survey.js';
 
 /** Where the engine remembers the backend and the workspace that a leaf was initialised for. */
 export const REMEMBERED_BACKEND = `${DATA_FOLDER}/${PLAIN_STATE_FILE}`;
 export const REMEMBERED_WORKSPACE = `${DATA_FOLDER}/environment`;
-/** Where colonize remembers what that init was for. */
-export const INIT_RECORD = `${RECORDS_FOLDER}/init.json`;
 
 /** After this, `init` starts clean instead of offering to copy one state over another. Providers stay. */
 export function forgetBackend(folder: string): void {
   const remembered = join(folder, REMEMBERED_BACKEND);
-  removeIfPresent(join(folder, INIT_RECORD));
   // Terraform before 0.9 kept real state there.
   if (fileHoldsState(remembered)) renameSync(remembered, `${remembered}.${process.hrtime.bigint()}.backup`);
   else removeIfPresent(remembered);
@@ -38,13 +27,6 @@ export function forgetBackend(folder: string): void {
 
 export function forgetWorkspace(folder: string): void {
   removeIfPresent(join(folder, REMEMBERED_WORKSPACE));
-}
-
-export const readInitKey = (folder: string): string | undefined =>
-  readRecord<{ key: string }>(folder, INIT_RECORD)?.key;
-
-export function writeInitKey(folder: string, key: string): void {
-  writeRecord(folder, INIT_RECORD, { key });
 }
 
 export function backendRecord(backend: Backend, leaf: string): LastBackend {
@@ -91,13 +73,7 @@ export function leaveBackend(folder: string, { generated }: Survey): void {
   const environment = factIn('environment', values);
   const hcl = generated.get(BACKEND_FILE) ?? generated.get(LAST_BACKEND_FILE);
   const has = (path: string): boolean => existsSync(join(folder, path));
-  if (
-    environment !== undefined &&
-    hcl !== undefined &&
-    has(REMEMBERED_BACKEND) &&
-    !has(INIT_RECORD) &&
-    !has(lastBackendPath(environment))
-  ) {
+  if (environment !== undefined && hcl !== undefined && has(REMEMBERED_BACKEND) && !has(lastBackendPath(environment))) {
     writeRecord(folder, lastBackendPath(environment), {
       hcl,
       workspace: factIn('workspace', values),

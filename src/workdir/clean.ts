@@ -1,11 +1,14 @@
 import { existsSync, readdirSync, rmdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { lockFileOwner } from '../compose/providers/generated-lock.js';
 import { fail } from '../diagnostics/diagnostic.js';
 import { systemProblem } from '../diagnostics/system.js';
-import { LATEST_PLAN_FILE } from '../project/generated-names.js';
+import { DEPENDENCY_LOCK_FILE, LATEST_PLAN_FILE } from '../project/generated-names.js';
 import { childPath, onDisk } from '../project/paths.js';
 import type { Project } from '../project/project.js';
 import { readIfPresent, removeIfPresent, TEMPORARY_PREFIX } from './disk.js';
+import { MODULE_STASH } from './init-memory.js';
+import { releaseLock } from './lock-file.js';
 import { ERRORED_RECORD } from './records.js';
 import { DATA_FOLDER, ERRORED_STATE_FILE, fileHoldsState, isStateName } from './state-files.js';
 import { surveyLeaf } from './survey.js';
@@ -17,7 +20,7 @@ export interface Cleaned {
   readonly kept: readonly string[];
 }
 
-const DOWNLOADS = ['providers', 'plugins', 'modules'].map((name) => `${DATA_FOLDER}/${name}`);
+const DOWNLOADS = [MODULE_STASH, ...['providers', 'plugins', 'modules'].map((name) => `${DATA_FOLDER}/${name}`)];
 
 /** A backend's path may point into `.terraform`, under any name. */
 function isState(file: string, name: string): boolean {
@@ -40,9 +43,13 @@ function removeAllButState(folder: string, path: string): string[] {
 /** Removes generated files, saved plans and `.terraform` from a leaf, and never any state. */
 export function cleanLeaf(project: Project, leaf: string): Cleaned {
   const folder = onDisk(project.root, leaf);
+  releaseLock(folder, () => true);
   const { entries, generated } = surveyLeaf(project, leaf);
   const isOurs = (name: string): boolean =>
-    generated.has(name) || name === LATEST_PLAN_FILE || name.startsWith(TEMPORARY_PREFIX);
+    generated.has(name) ||
+    (name === DEPENDENCY_LOCK_FILE && lockFileOwner(project, leaf) === 'colonize') ||
+    name === LATEST_PLAN_FILE ||
+    name.startsWith(TEMPORARY_PREFIX);
   const doomed = entries.filter((entry) => entry.name === DATA_FOLDER || (isOurs(entry.name) && !entry.isFolder));
   const kept: string[] = [];
   try {

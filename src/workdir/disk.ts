@@ -1,4 +1,4 @@
-import { readFileSync, renameSync, rmSync, unlinkSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, renameSync, rmSync, unlinkSync, writeFileSync } from 'node:fs';
 import { sep } from 'node:path';
 import { errorCode } from '../diagnostics/system.js';
 import { AS_UTF8 } from '../project/files.js';
@@ -30,6 +30,15 @@ function unlessMissing<T>(action: () => T): T | undefined {
 
 export function readIfPresent(path: string): string | undefined {
   return unlessMissing(() => readFileSync(path, AS_UTF8));
+}
+
+/** Sorted. What cannot be listed has none. */
+export function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder).sort();
+  } catch {
+    return [];
+  }
 }
 
 export function removeIfPresent(path: string): void {

@@ -1,4 +1,4 @@
-import { chmodSync, existsSync, readFileSync } from 'node:fs';
+import { chmodSync, existsSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Vars } from '../compose/values/command-line.js';
 import { textSource } from '../diagnostics/source.js';
@@ -33,6 +33,10 @@ export interface Seal {
   readonly mocked: readonly string[];
   /** The hash of the plan file. There is none for a deferred leaf, or when there is nothing to destroy. */
   readonly plan: string | undefined;
+  /** The text of the lock file that it was made with, which the engine wants again to apply it. */
+  readonly lock?: string | undefined;
+  /** The engine said that applying it would do nothing. */
+  readonly idle?: boolean | undefined;
   /** It was made on a state with no resources. */
   readonly fromNothing: boolean;
   readonly hasChanges: boolean;
@@ -80,6 +84,14 @@ export class Plans {
   /** Only a saved plan's seal is written. */
   keepSeal(slot: PlanSlot, seal: Seal): Seal {
     return slot === 'saved' ? this.writeSeal(seal) : seal;
+  }
+
+  has(slot: PlanSlot, ending: Ending): boolean {
+    return existsSync(join(this.folder, this.path(slot, ending)));
+  }
+
+  isEmpty(slot: PlanSlot): boolean {
+    return !statSync(join(this.folder, this.path(slot)), { throwIfNoEntry: false })?.size;
   }
 
   makePrivate(slot: PlanSlot): void {

@@ -1,13 +1,15 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fail } from '../diagnostics/diagnostic.js';
-import { readIfPresent, writeAtomically } from './disk.js';
+import { namesIn, readIfPresent, writeAtomically } from './disk.js';
 import { DATA_FOLDER } from './state-files.js';
 
 /** All that colonize keeps in a leaf besides generated files. It is private: plans and logs may hold secrets. */
 export const RECORDS_FOLDER = `${DATA_FOLDER}/colonize`;
 const ENVIRONMENTS_FOLDER = `${RECORDS_FOLDER}/env`;
 export const MADE_RECORD = `${RECORDS_FOLDER}/made.json`;
+/** A copy of the leaf's own lock file, for as long as a run works on that. */
+export const HELD_LOCK = `${RECORDS_FOLDER}/held.lock.hcl`;
 const VERSION = 1;
 
 /** From the leaf. */
@@ -16,11 +18,7 @@ export function recordPath(environment: string, name: string): string {
 }
 
 export function recordedEnvironments(folder: string): string[] {
-  try {
-    return readdirSync(join(folder, ENVIRONMENTS_FOLDER)).sort();
-  } catch {
-    return [];
-  }
+  return namesIn(join(folder, ENVIRONMENTS_FOLDER));
 }
 
 export function writePrivately(folder: string, path: string, content: string | Buffer): void {
@@ -72,7 +70,7 @@ export async function keepingRecords<T>(folder: string, work: () => Promise<T>):
   const paths = recordedEnvironments(folder).flatMap((environment) =>
     readdirSync(join(folder, ENVIRONMENTS_FOLDER, environment)).map((name) => recordPath(environment, name)),
   );
-  const kept = [...paths, MADE_RECORD, UNOWNED_BACKEND]
+  const kept = [...paths, MADE_RECORD, UNOWNED_BACKEND, HELD_LOCK]
     .filter((path) => existsSync(join(folder, path)))
     .map((path) => [path, readFileSync(join(folder, path))] as const);
   try {

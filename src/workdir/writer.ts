@@ -1,16 +1,17 @@
 import { renameSync, writeFileSync } from 'node:fs';
 import { sep } from 'node:path';
-import type { GeneratedFile } from '../compose/generated/files.js';
 import { factIn } from '../compose/generated-mark.js';
+import type { GeneratedFile } from '../compose/generated/files.js';
 import { fail } from '../diagnostics/diagnostic.js';
 import { systemProblem } from '../diagnostics/system.js';
-import { AUTO_VALUES_FILE } from '../project/generated-names.js';
+import { AUTO_VALUES_FILE, PINS_FILE } from '../project/generated-names.js';
 import { onDisk } from '../project/paths.js';
 import { leaveBackend, selectWorkspace } from './backend-memory.js';
 import { diffGeneratedFiles } from './changes.js';
 import { removeIfPresent, TEMPORARY_PREFIX } from './disk.js';
+import { syncGeneratedLock } from './lock-file.js';
 import { DATA_FOLDER } from './state-files.js';
-import { surveyLeaf, type Seen, type RootAndConfig, type Survey } from './survey.js';
+import { surveyLeaf, type RootAndConfig, type Seen, type Survey } from './survey.js';
 
 export interface Written {
   readonly path: string;
@@ -18,11 +19,19 @@ export interface Written {
   readonly removed: readonly string[];
 }
 
+interface StagedLeaf extends Written {
+  /** The leaf as it was, if it goes to another environment or backend. */
+  readonly leaving: Survey | undefined;
+  readonly workspace: string | undefined;
+  /** The merged pins, where its lock file is generated. */
+  readonly pins: string | undefined;
+}
+
 const hidden = (folder: string, index: number): string => `${folder}${sep}${TEMPORARY_PREFIX}${index}`;
 
 /** Writes in two steps, so that a mistake or a full disk at the last leaf leaves the first as it was. */
 export class Writer {
-  private readonly staged: (Written & { leaving: Survey | undefined; workspace: string | undefined })[] = [];
+  private readonly staged: StagedLeaf[] = [];
 
   constructor(private readonly site: RootAndConfig) {}
 
@@ -36,7 +45,15 @@ export class Writer {
       const { write, remove, moves } = diffGeneratedFiles(this.site, leaf, files, survey, inputs);
       const leaving = moves && survey.entries.some(({ name }) => name === DATA_FOLDER) ? survey : undefined;
       const workspace = factIn('workspace', files.find(({ name }) => name === AUTO_VALUES_FILE)?.text);
-      this.staged.push({ path: leaf, written: write.map(({ name }) => name), removed: remove, leaving, workspace });
+      const pins = files.find(({ name }) => name === PINS_FILE)?.text;
+      this.staged.push({
+        path: leaf,
+        written: write.map(({ name }) => name),
+        removed: remove,
+        leaving,
+        workspace,
+        pins,
+      });
       write.forEach(({ text, mode }, index) =>
         writeFileSync(hidden(folder, index), text, { mode, flag: 'wx', encoding: 'utf8' }),
       );
@@ -46,10 +63,13 @@ export class Writer {
   }
 
   commit(): Written[] {
-    return this.staged.map(({ path, written, removed, leaving, workspace }) => {
+    return this.staged.map(({ path, written, removed, leaving, workspace, pins }) => {
       const folder = onDisk(this.site.root, path);
       try {
         if (leaving) leaveBackend(folder, leaving);
+        // This comes before the pins file, so that a prep that is cut short leaves it to be done again.
+        if (pins !== undefined || removed.includes(PINS_FILE))
+          syncGeneratedLock(this.site.config, folder, pins, written.includes(PINS_FILE));
         for (const name of removed) removeIfPresent(folder + sep + name);
         if (workspace !== undefined) selectWorkspace(folder, workspace);
         written.forEach((name, index) => renameSync(hidden(folder, index), folder + sep + name));

@@ -50,7 +50,6 @@ withEngine('a stale plan is refused before any leaf is applied, naming what chan
     ['b/data.txt', 'two', 'the file b/data.txt changed'],
     ['modules/inner/main.tf', 'locals {}', 'the file modules/inner/main.tf changed'],
     ['b/env/dev.env', 'AWS_PROFILE=other', 'the variable AWS_PROFILE was added'],
-    ['b/.terraform.lock.hcl', '# edited', 'the file b/.terraform.lock.hcl was added'],
   ]) {
     tree.write({ [path]: text });
     expect(await tree.refused('apply')).toContain(named);

@@ -1,25 +1,26 @@
 import { chmodSync } from 'node:fs';
-import { join } from 'node:path';
 import { folder } from './project.js';
-
-const PROGRAM = join(import.meta.dirname, 'disk-provider.mjs');
-const NAMESPACE = 'example.test/local';
-const PLATFORM = `${process.platform}_${process.arch === 'x64' ? 'amd64' : process.arch}`;
+import { NAMESPACE, PLATFORM, providerScript, writeZippedProvider } from './provider-package.mjs';
 
 /**
  * A provider mirror that removes itself, with a real provider for each NAME@VERSION. A command that is given `env`
  * installs from this mirror alone. `required` is the `terraform` block that asks for the providers, at any version.
  */
-export function providerMirror(...releases) {
+export const providerMirror = (...releases) => mirrorOf(releases, false);
+
+/** The same with zipped packages, which the engine must unpack as it does a download. */
+export const zippedMirror = (...releases) => mirrorOf(releases, true);
+
+function mirrorOf(releases, zipped) {
   const mirror = folder({ 'providers/': '' });
   mirror.write({
     terraformrc: `provider_installation {\n  filesystem_mirror {\n    path = "${mirror.path('providers')}"\n  }\n}\n`,
   });
   const release = (nameAndVersion) => {
     const [name, version] = nameAndVersion.split('@');
+    if (zipped) return writeZippedProvider(mirror.path('providers'), name, version, providerScript(name, version));
     const path = `providers/${NAMESPACE}/${name}/${version}/${PLATFORM}/terraform-provider-${name}_v${version}`;
-    // The version in the text gives each release a checksum of its own.
-    mirror.write({ [path]: `#!/bin/sh\n# ${version}\nexec '${process.execPath}' '${PROGRAM}' ${name}\n` });
+    mirror.write({ [path]: providerScript(name, version) });
     chmodSync(mirror.path(path), 0o755);
   };
   releases.forEach(release);

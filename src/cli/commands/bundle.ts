@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
+import { inWords } from '../../diagnostics/suggest.js';
 import type { Invocation } from '../invocation.js';
 import { define } from '../options.js';
 
@@ -17,11 +18,13 @@ export function bundleCommand(program: Command, invocation: Invocation): void {
       import('../../report/run.js'),
     ]);
     const bundles = readBundles(files.map((file) => resolve(invocation.folder, file)));
-    const [result, { engine }] = [plannedIn(bundles), bundles[0]!];
+    const result = plannedIn(bundles);
+    const { engine } = bundles[0]!;
+    const versions = new Set(bundles.flatMap((each) => each.leaves.map((leaf) => leaf.engine ?? each.engine)));
     invocation.result(
       { ...runData(result, true), engine },
       (style) =>
-        `Planned with engine version ${engine}.\n${renderActions(result.leaves, style)}${renderRun(result, style)}`,
+        `${versions.size > 0 ? `Planned with engine version ${inWords([...versions])}.\n` : ''}${renderActions(result.leaves, style)}${renderRun(result, style)}`,
     );
   });
 }

@@ -16,6 +16,7 @@ import { generateCommand } from './generate.js';
 import { graphCommand } from './graph.js';
 import { initCommand } from './init.js';
 import { listCommand } from './list.js';
+import { lockCommand } from './lock.js';
 import { outputCommand } from './output.js';
 import { pipelineCommand } from './pipeline.js';
 import { planCommand } from './plan.js';
@@ -45,6 +46,7 @@ export const COMMANDS: Record<string, (program: Command, invocation: Invocation)
   output: outputCommand,
   tf: tfCommand,
   exec: execCommand,
+  lock: lockCommand,
   drift: driftCommand,
   preflight: preflightCommand,
   adopt: adoptCommand,

@@ -2,6 +2,7 @@ import type { Diagnostics } from '../../diagnostics/diagnostic.js';
 import { whyUnknown } from '../../project/environments.js';
 import type { Project } from '../../project/project.js';
 import type { ComposedLeaf } from '../composed-leaf.js';
+import { warnOfPins } from '../providers/generated-lock.js';
 import type { Vars } from '../values/command-line.js';
 import { warnOfCompetingValues, warnOfNewVars } from './warnings.js';
 
@@ -9,6 +10,7 @@ import { warnOfCompetingValues, warnOfNewVars } from './warnings.js';
 export function checkComposedLeaf(project: Project, leaf: ComposedLeaf, vars: Vars, problems: Diagnostics): void {
   checkHookEnvironments(project, leaf, problems);
   warnOfCompetingValues(project, leaf, problems);
+  warnOfPins(project, leaf, problems);
   warnOfNewVars(leaf, vars, problems);
 }
 

@@ -73,3 +73,14 @@ export const printPins = (pins: Pins): string => sortedPins(pins).map(printPin).
 
 /** Equal for pins that select the same package. */
 export const pinIdentity = (pin: Pin | undefined): string => (pin ? `${pin.version} ${pin.hashes.join(' ')}` : '');
+
+export function samePins(a: Pins, b: Pins): boolean {
+  return a.size === b.size && [...a.values()].every((pin) => pinIdentity(pin) === pinIdentity(b.get(pin.address)));
+}
+
+/** A pin with the hashes of another too, if that is of the same version. */
+export function withHashesOf(pin: Pin, other: Pin | undefined): Pin {
+  return other?.version === pin.version
+    ? { ...pin, hashes: [...new Set([...pin.hashes, ...other.hashes])].sort() }
+    : pin;
+}

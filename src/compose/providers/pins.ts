@@ -6,19 +6,15 @@ import { layersOf } from '../../project/layers.js';
 import type { Project } from '../../project/project.js';
 import { parseLockFile, type Pins } from './lock-file.js';
 
-/** The lock files in these folders, weakest first. */
-export function lockFilesFor(folders: readonly Folder[], environment: Environment): string[] {
-  return layersOf(folders, environment, lockNaming).flatMap(({ paths }) => paths);
-}
-
-/** Every lock file from the root down, merged provider by provider. Nothing when there is none. */
+/** Every lock file from the root down, merged provider by provider. Nothing when no environment has one on the way. */
 export function composePins(
   project: Project,
   folders: readonly Folder[],
   environment: Environment,
   problems: Diagnostics,
 ): Pins | undefined {
-  const paths = lockFilesFor(folders, environment);
-  if (paths.length === 0) return undefined;
+  // One lock file in the leaf serves all its environments, so it is generated for all of them or for none.
+  if (!folders.some(({ fileNames }) => fileNames.some((name) => name.endsWith('.lock.hcl')))) return undefined;
+  const paths = layersOf(folders, environment, lockNaming).flatMap((layer) => layer.paths);
   return new Map(paths.flatMap((path) => [...(problems.attempt(() => project.parsed(path, parseLockFile)) ?? [])]));
 }

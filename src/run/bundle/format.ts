@@ -30,6 +30,8 @@ const seal = v.object({
   inputs: texts,
   mocked: v.array(v.string()),
   plan: v.optional(v.string()),
+  lock: v.optional(v.string()),
+  idle: v.optional(v.boolean()),
   fromNothing: v.boolean(),
   hasChanges: v.boolean(),
   changes: counts,
@@ -46,6 +48,8 @@ const leaf = v.object({
     plan: v.optional(v.object({ hasChanges: v.boolean(), changes: counts, actions, drift: actions, text: v.string() })),
   }),
   seal: v.optional(seal),
+  /** Its engine's version, where that is not the one that the bundle names. */
+  engine: v.optional(v.string()),
   /** The hash of each file of the plan. Every content lies in the archive under its hash. */
   plan: v.record(v.picklist(PLAN_ENDINGS), v.string()),
   files: v.array(

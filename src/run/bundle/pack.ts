@@ -36,10 +36,9 @@ function packLeaf(leaf: LeafHandle, outcome: Outcome, keep: (bytes: Buffer) => s
       fix: 'Write it below ${path.root}, or make it again before the apply.',
     });
   }
-  const paths = new Set(
-    [...inputs, childPath(leaf.path, DEPENDENCY_LOCK_FILE)].filter(
-      (path) => seal && isWithin(path, leaf.path) && existsSync(onDisk(root, path)),
-    ),
+  // The seal holds the lock file.
+  const paths = inputs.filter(
+    (path) => seal && isWithin(path, leaf.path) && path !== childPath(leaf.path, DEPENDENCY_LOCK_FILE),
   );
   const endings = PLAN_ENDINGS.filter(
     (ending) => seal && existsSync(join(leaf.folder, leaf.plans.path('saved', ending))),
@@ -50,7 +49,7 @@ function packLeaf(leaf: LeafHandle, outcome: Outcome, keep: (bytes: Buffer) => s
     plan: Object.fromEntries(
       endings.map((ending) => [ending, keep(readFileSync(join(leaf.folder, leaf.plans.path('saved', ending))))]),
     ),
-    files: [...paths].map((path) => ({
+    files: paths.map((path) => ({
       path,
       hash: keep(readFileSync(onDisk(root, path))),
       executable: (statSync(onDisk(root, path)).mode & 0o100) !== 0,
@@ -62,8 +61,9 @@ function packLeaf(leaf: LeafHandle, outcome: Outcome, keep: (bytes: Buffer) => s
 
 export function planToBundle(request: Request, options: PlanOptions, file: string): Promise<RunResult> {
   checkDestination(file);
-  const afterwards = ({ handles, run }: Session, { leaves, environment }: RunResult): void => {
-    const byPath = new Map(handles.map((leaf) => [leaf.path, leaf]));
+  const afterwards = ({ handles, run, leaves: composed }: Session, { leaves, environment }: RunResult): void => {
+    const byPath = new Map(composed.all.map((leaf) => [leaf.path, leaf]));
+    const engine = composed.all[0]?.engine.version ?? '';
     const contents = new Map<string, Buffer>();
     const keep = (bytes: Buffer): string => {
       const hash = digest(bytes);
@@ -74,9 +74,13 @@ export function planToBundle(request: Request, options: PlanOptions, file: strin
     writeBundle({
       file,
       environment,
-      engine: run.engine.version,
+      engine,
       contents,
-      leaves: leaves.map((outcome) => packLeaf(byPath.get(outcome.path)!, outcome, keep)),
+      leaves: leaves.map((outcome) => {
+        const leaf = byPath.get(outcome.path)!;
+        const { version } = leaf.engine;
+        return { ...packLeaf(leaf, outcome, keep), engine: version === engine ? undefined : version };
+      }),
     });
     if (process.env.CI && !bundleKey())
       run.reportProblem({

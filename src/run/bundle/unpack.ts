@@ -11,7 +11,7 @@ import { UndoableWrites } from '../../workdir/undoable-writes.js';
 import { apply, type ApplyOptions } from '../commands/apply.js';
 import { fullPath } from '../leaf/advice.js';
 import type { RunResult } from '../leaf/events.js';
-import type { LeafHandle } from '../leaf/leaf-run.js';
+import type { LeafHandle, LeafRun } from '../leaf/leaf-run.js';
 import type { Request } from '../leaf/request.js';
 import type { Session } from '../session/session.js';
 import type { Bundle, BundledLeaf } from './format.js';
@@ -62,7 +62,6 @@ function unpackLeaf(leaf: LeafHandle, bundle: Bundle, bundled: BundledLeaf, writ
 }
 
 function unpack(session: Session, bundles: readonly Bundle[]): () => void {
-  const { engine } = session.run;
   const handles = new Map(session.handles.map((leaf) => [leaf.path, leaf]));
   const problems = new Diagnostics();
   const entries = bundles.flatMap((bundle) =>
@@ -71,11 +70,6 @@ function unpack(session: Session, bundles: readonly Bundle[]): () => void {
     ),
   );
   for (const { bundle, bundled, leaf } of entries) {
-    if (bundle.engine !== engine.version)
-      problems.error({
-        message: `${bundle.file} was planned with engine version ${bundle.engine}, and ${engine.name} here is ${engine.version}.`,
-        fix: 'Use the same version on both machines.',
-      });
     if (!bundled.seal)
       problems.error({
         path: leaf.path,
@@ -99,6 +93,18 @@ function unpack(session: Session, bundles: readonly Bundle[]): () => void {
     throw error;
   }
   return writes.undo;
+}
+
+function checkEngine({ path, engine }: LeafRun, bundles: readonly Bundle[]): void {
+  for (const { file, leaves, engine: usual } of bundles) {
+    const bundled = leaves.find(({ outcome }) => outcome.path === path);
+    const planned = bundled?.engine ?? usual;
+    if (bundled && planned !== engine.version)
+      fail({
+        message: `${file} was planned with engine version ${planned}, and ${engine.name} here is ${engine.version}.`,
+        fix: 'Use the same version on both machines.',
+      });
+  }
 }
 
 /** Applies the selected leaves that the bundles hold. */
@@ -136,5 +142,8 @@ export function applyBundles(request: Request, options: ApplyOptions, bundles: r
   // Advice that kept the command line's selection would reach beyond the bundles.
   const wording =
     leaves.length < request.leaves.length ? { ...request.wording, selection: leaves.map(fullPath) } : request.wording;
-  return apply({ ...request, leaves, wording }, { ...options, beforehand: (session) => unpack(session, bundles) });
+  return apply(
+    { ...request, leaves, wording },
+    { ...options, beforehand: (session) => unpack(session, bundles), guard: (leaf) => checkEngine(leaf, bundles) },
+  );
 }

@@ -10,10 +10,11 @@ import { changedInputs } from '../seal/staleness.js';
 import { verdictOn, type PlanFacts } from '../seal/verdict.js';
 import { notingPlan } from '../seal/waiting.js';
 import { guardDependents } from '../session/dependents.js';
+import type { GuardOptions } from '../session/open.js';
 import { announceInheritance, openSavedPlans, type SavedPlans } from '../session/saved-plans.js';
 import { allOk, succeeded, withSession, type Session, type Stage } from '../session/session.js';
 import { applyAnew, applyPlan } from '../steps/apply.js';
-import { plannedOutputs, summaryOf } from '../steps/engine-plan.js';
+import { appliedOutputs, summaryOf } from '../steps/engine-plan.js';
 import { resolveInputs, type InputSource } from '../steps/inputs.js';
 import { runScript } from '../steps/script.js';
 import { Upstreams } from '../steps/upstreams.js';
@@ -28,6 +29,8 @@ export interface ApplyOptions {
   readonly ask?: boolean;
   /** Puts plans from elsewhere into the leaves, once they are locked. It returns how to take them out again. */
   readonly beforehand?: (session: Session) => () => void;
+  /** One more check of each leaf, before any is applied. */
+  readonly guard?: GuardOptions['also'];
 }
 
 /** The seal whose inputs must still be compared with today's, before the verdict on it is final. */
@@ -54,10 +57,7 @@ async function applyLeaf(start: LeafRun, saved: SavedPlans, source: InputSource,
       if (verdict.dropped.length > 0) leaf.transcript.emitLine(describeDropped(verdict.dropped));
       return applyAnew(leaf, { slot: 'saved', source, destroy: saved.destroy, args: verdict.args });
     case 'skip':
-      return succeeded(
-        { ...leaf, knownOutputs: { kind: 'applied', outputs: plannedOutputs(leaf, 'saved') } },
-        verdict.reason,
-      );
+      return succeeded({ ...leaf, knownOutputs: appliedOutputs(leaf, 'saved') }, verdict.reason);
     case 'defer': {
       const message = `${leaf.path} was not applied: ${verdict.reason}.`;
       if (!options.replansLater)
@@ -81,10 +81,10 @@ async function approveSaved({ run, leaves, request }: Session, saved: SavedPlans
     await approve(run, verb, saved.destroy ? proposals.reverse() : proposals);
 }
 
-async function openOrUndo(session: Session, { replan = false, beforehand }: ApplyOptions): Promise<SavedPlans> {
+async function openOrUndo(session: Session, { replan = false, beforehand, guard }: ApplyOptions): Promise<SavedPlans> {
   const undo = beforehand?.(session);
   try {
-    const saved = await openSavedPlans(session, replan);
+    const saved = await openSavedPlans(session, replan, guard);
     failWithAll(saved.refusals);
     return saved;
   } catch (error) {

@@ -4,8 +4,8 @@ import { requireSuccess, runProgram, type ProcessResult } from '../leaf/programs
 import type { Request } from '../leaf/request.js';
 import { composeAndGuard, type GuardOptions } from '../session/open.js';
 import { succeeded, withSession, type Stage } from '../session/session.js';
-import { sharingPluginCache } from '../steps/init.js';
 import { resolveInputs } from '../steps/inputs.js';
+import { sharingProviders } from '../steps/providers.js';
 import { ensureInitialised } from '../steps/ready.js';
 import { Upstreams } from '../steps/upstreams.js';
 import { refuseOthersFiles, requireCommand, type Attachment } from './tf.js';
@@ -27,9 +27,9 @@ export function exec(request: Request, attachment: Attachment): Promise<RunResul
     const source = new Upstreams(session.leaves, undefined);
     const outcomes = await session.runStage(stage, async (start) => {
       const leaf = await resolveInputs(await ensureInitialised(start), source, 'nothing');
-      const run = (): Promise<ProcessResult> =>
-        runProgram(leaf, { name, args, output: attachment, env: valueVariables(leaf) });
-      const ran = await (args.includes('init') ? sharingPluginCache(leaf, run) : run());
+      const run = (env = {}): Promise<ProcessResult> =>
+        runProgram(leaf, { name, args, output: attachment, env: { ...valueVariables(leaf), ...env } });
+      const ran = await (args.includes('init') ? sharingProviders(leaf, run) : run());
       if (stage.nature === 'changes') leaf.plans.invalidateCache();
       requireSuccess(leaf, ran);
       return succeeded(leaf);

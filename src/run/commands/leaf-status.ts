@@ -1,5 +1,5 @@
 import { ColonizeError } from '../../diagnostics/diagnostic.js';
-import type { Engine } from '../../engine/engine.js';
+import type { Engines } from '../../engine/engines.js';
 import { outputsInState, type Outputs } from '../../engine/json.js';
 import type { Counts } from '../../workdir/counts.js';
 import type { Seal } from '../../workdir/plans.js';
@@ -46,8 +46,8 @@ async function statusOf(handle: LeafHandle, seal: Seal): Promise<PlanStatus> {
 export class LeafInspector {
   private readonly run: Run;
 
-  constructor(request: Request, engine: Engine) {
-    this.run = new Run(request, engine);
+  constructor(request: Request, engines: Engines) {
+    this.run = new Run(request, { engines, engineUse: 'look' });
   }
 
   private handle(path: string): LeafHandle {

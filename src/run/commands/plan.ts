@@ -52,11 +52,10 @@ async function planAll(session: Session, options: PlanOptions): Promise<RunResul
   const spec = planSpecOf(session.request.passed, options);
   await composeAndGuard(session);
   const source = new Upstreams(session.leaves, 'plan');
-  const upstreams = new Set(session.leaves.all.flatMap(({ composed }) => composed.inputs.map(({ path }) => path)));
   const stage: Stage = { name: 'plan', nature: 'reads', reverse: spec.destroy };
   const outcomes = await session.runStage(stage, async (leaf, releaseDependents) => {
     // Reading a plan back takes as long as making it, and the next leaf need not wait unless it depends on the answer.
-    const matters = upstreams.has(leaf.path) || hooksFor(leaf.settings, 'after', 'plan').length > 0;
+    const matters = source.isRead(leaf) || hooksFor(leaf.settings, 'after', 'plan').length > 0;
     const onPlanned = matters ? undefined : releaseDependents;
     const planning: Planning = { ...spec, slot: 'saved', source, standIn: 'mock', onPlanned };
     return options.cached ? planOrReuse(leaf, planning) : turnAfterPlan(await planLeaf(leaf, planning), 'saved');

@@ -56,7 +56,7 @@ async function build(session: Session, started: string[]): Promise<Outcome[]> {
 /** It has its own signal: the interrupt that ended the build must not end this too. */
 async function tearDown({ request, run }: Session, leaves: readonly string[]): Promise<Outcome[]> {
   const again = { ...request, leaves, keepGoing: true, interrupt: new AbortController().signal };
-  const session = new Session(new Run(again, run.engine, run.locks));
+  const session = new Session(new Run(again, { engines: run.engines, locks: run.locks }));
   await composeAndGuard(session, STATELESS);
   return destroyLeaves(session);
 }

@@ -1,21 +1,33 @@
+import { scriptSetsBackend } from '../../compose/state/location.js';
 import { fail } from '../../diagnostics/diagnostic.js';
-import { appliesSavedPlan, natureOf, needsValues, operandsOf, refusePlanOptions } from '../../engine/arguments.js';
+import { ambientWords } from '../../engine/ambient-arguments.js';
+import {
+  appliesSavedPlan,
+  hasFlag,
+  installs,
+  natureOf,
+  needsValues,
+  operandsOf,
+  refusePlanOptions,
+} from '../../engine/arguments.js';
 import type { EngineCall } from '../../engine/command.js';
 import { advice } from '../leaf/advice.js';
 import { approve, cautionFor } from '../leaf/approval.js';
 import { runEngine } from '../leaf/engine-calls.js';
 import type { RunResult } from '../leaf/events.js';
-import type { LeafRun, Turn } from '../leaf/leaf-run.js';
+import { processEnvOf, type LeafRun, type Turn } from '../leaf/leaf-run.js';
 import { requireSuccess, type ProcessResult } from '../leaf/programs.js';
 import type { Request } from '../leaf/request.js';
 import { guardDependents } from '../session/dependents.js';
 import { composeAndGuard, type GuardOptions } from '../session/open.js';
 import { succeeded, withSession, type Session, type Stage } from '../session/session.js';
 import { guardErroredState } from '../state/guards.js';
-import { foundChanges } from '../steps/engine-plan.js';
-import { sharingPluginCache } from '../steps/init.js';
 import { resolveInputs, type InputSource } from '../steps/inputs.js';
+import { usePins, wantedPins } from '../steps/pins.js';
+import { ensurePrepped } from '../steps/prep.js';
+import { sharingProviders } from '../steps/providers.js';
 import { ensureInitialised } from '../steps/ready.js';
+import { runScript } from '../steps/script.js';
 import { Upstreams } from '../steps/upstreams.js';
 
 /** `inherit` gives each leaf's program the terminal, so that it can be interactive. */
@@ -82,16 +94,36 @@ async function approveCommand(session: Session, verb: string | undefined): Promi
   if (verb !== undefined || cautionFor(request, asked, proposals)) await approve(run, asked, proposals);
 }
 
+/** With `-detailed-exitcode`, which the user may have put in `TF_CLI_ARGS`, a plan with changes ends with 2. */
+function foundChanges(leaf: LeafRun, call: EngineCall, ran: ProcessResult): boolean {
+  const words = [...call.args, ...ambientWords(processEnvOf(leaf), call.args)];
+  return ran.code === 2 && hasFlag(words, ['detailed-exitcode']);
+}
+
+/** Colonize's own init would fail on the very thing that the user's is there to mend. */
+async function readyForOwnInit(start: LeafRun): Promise<LeafRun> {
+  const prepped = await ensurePrepped(start);
+  const leaf = runsScriptBeforeOwnInit(prepped) ? await runScript(prepped) : prepped;
+  const pins = wantedPins(leaf);
+  if (pins) usePins(leaf, pins);
+  return leaf;
+}
+
+/** The setup script may give credentials. One that runs init is left out too, unless it is what sets the backend. */
+export function runsScriptBeforeOwnInit({ run, composed }: LeafRun): boolean {
+  return !run.request.skipScript && (scriptSetsBackend(composed) || !/\binit\b/.test(composed.script?.text ?? ''));
+}
+
 async function runIn(start: LeafRun, source: InputSource, { attachment, before }: TfOptions): Promise<Turn> {
   const { passed } = start.run.request;
   const nature = natureOf(passed);
-  const ready = await ensureInitialised(start);
+  const ready = await (installs(passed) ? readyForOwnInit(start) : ensureInitialised(start));
   const standIn = nature === 'destroys' ? 'last applied' : 'nothing';
   const leaf = needsValues(passed) ? await resolveInputs(ready, source, standIn) : ready;
   await before?.(leaf);
   const call: EngineCall = { args: passed, by: 'user' };
-  const run = (): Promise<ProcessResult> => runEngine(leaf, call, { output: attachment });
-  const ran = await (passed.includes('init') ? sharingPluginCache(leaf, run) : run());
+  const run = (env = {}): Promise<ProcessResult> => runEngine(leaf, call, { output: attachment, env });
+  const ran = await (installs(passed) ? sharingProviders(leaf, run) : run());
   if (nature !== 'reads') leaf.plans.invalidateCache();
   if (needsValues(passed)) {
     leaf.plans.noteErrored();

@@ -4,11 +4,12 @@ import type { ComposedLeaf } from '../../compose/composed-leaf.js';
 import { secretsInVariable, secretsOf } from '../../compose/secrets/find.js';
 import type { Vars } from '../../compose/values/command-line.js';
 import { ColonizeError, Diagnostics } from '../../diagnostics/diagnostic.js';
+import type { Engine } from '../../engine/engine.js';
 import type { Config } from '../../project/config.js';
 import type { Project } from '../../project/project.js';
 import { hooksFor, settingsFor } from '../../project/settings.js';
 import { runHooks } from './hooks.js';
-import type { LeafHandle, LeafRun } from './leaf-run.js';
+import { processEnvOf, type LeafContext, type LeafHandle, type LeafRun } from './leaf-run.js';
 import type { Run } from './run.js';
 
 function learnSecrets({ redactor, env, request }: Run, config: Config, composed: ComposedLeaf): void {
@@ -23,10 +24,26 @@ function learnSecrets({ redactor, env, request }: Run, config: Config, composed:
   }
 }
 
+const NO_ENGINE: Engine = { name: '', path: '', version: '' };
+
+export function engineFor(leaf: LeafContext, choice = leaf.settings.engine): Promise<Engine> {
+  const { run, project, path, interrupt } = leaf;
+  return run.engines.find({
+    project,
+    path,
+    choice,
+    interrupt,
+    env: processEnvOf(leaf),
+    mayInstall: run.engineUse !== 'look',
+    report: (diagnostic) => run.reportProblem(diagnostic),
+    progress: (line) => run.announce(line),
+  });
+}
+
 /** Composes the leaf from this view of the files, and keeps all else that is known of it. */
 export async function composeFrom(
   project: Project,
-  leaf: Omit<LeafRun, 'project' | 'composed' | 'settings'>,
+  leaf: Omit<LeafRun, 'project' | 'composed' | 'settings' | 'engine'>,
 ): Promise<LeafRun> {
   const problems = new Diagnostics();
   const own = await composeLeaf(project, leaf.path, leaf.environment, leaf.vars, problems);
@@ -34,7 +51,8 @@ export async function composeFrom(
   const composed = leaf.bootstrapBackend ? { ...own!, backend: leaf.bootstrapBackend } : own!;
   learnSecrets(leaf.run, project.config, own!);
   for (const warning of problems.all) leaf.run.reportProblem(warning);
-  return { ...leaf, project, composed, settings: composed.settings };
+  const context = { ...leaf, project, composed, settings: composed.settings };
+  return { ...context, engine: leaf.run.engineUse === 'none' ? NO_ENGINE : await engineFor(context) };
 }
 
 export async function composeLeafRun(

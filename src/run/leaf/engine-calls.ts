@@ -21,20 +21,20 @@ export function engineCommandIn(leaf: LeafRun, call: EngineCall): EngineCommand 
     colour: run.request.colour,
     valuesFiles: hasInputsFile ? [AUTO_VALUES_FILE, INPUT_VALUES_FILE] : [AUTO_VALUES_FILE],
     env: processEnvOf(leaf),
-    isOpenTofu: isOpenTofu(run.engine.name),
+    isOpenTofu: isOpenTofu(leaf.engine.name),
   });
 }
 
 export async function runEngine(
   leaf: LeafRun,
   call: EngineCall,
-  { output = call.by === 'hidden' ? 'capture' : 'shown', cwd }: Pick<Program, 'output' | 'cwd'> = {},
+  { output = call.by === 'hidden' ? 'capture' : 'shown', cwd, env: more }: Pick<Program, 'output' | 'cwd' | 'env'> = {},
 ): Promise<ProcessResult> {
-  const { name, path } = leaf.run.engine;
+  const { name, path } = leaf.engine;
   const command = engineCommandIn(leaf, call);
   refuseHiddenDestroy({ ...processEnvOf(leaf), ...command.env });
   // In automation, the engine leaves out its advice on which command to type next.
-  const env = { ...(output !== 'inherit' && { TF_IN_AUTOMATION: '1' }), ...command.env };
+  const env = { ...(output !== 'inherit' && { TF_IN_AUTOMATION: '1' }), ...command.env, ...more };
   const engineTitle = `${basename(name)} ${operandsOf(call.args)[0] ?? ''}`;
   const ran = await runProgram(leaf, { name, path, args: command.args, env, output, cwd, engineTitle });
   if (ran.code === 1 && output !== 'capture') emitOrigins(leaf, ran.text);

@@ -1,10 +1,13 @@
 // One leaf in one environment during a run. None of it changes: a step returns a copy with what it has learned.
 import type { Backend } from '../../compose/backend.js';
 import type { ComposedLeaf } from '../../compose/composed-leaf.js';
-import { generatedFiles, type GeneratedFile } from '../../compose/generated/files.js';
+import { preppedFiles } from '../../compose/generated/all-files.js';
+import type { GeneratedFile } from '../../compose/generated/files.js';
 import { inputFiles, inputVariables, type InputValue } from '../../compose/generated/input-files.js';
+import type { Pins } from '../../compose/providers/lock-file.js';
 import { locationOf, type Location } from '../../compose/state/location.js';
 import type { Vars } from '../../compose/values/command-line.js';
+import type { Engine } from '../../engine/engine.js';
 import type { Outputs } from '../../engine/json.js';
 import type { Environment } from '../../project/environment-names.js';
 import { onDisk } from '../../project/paths.js';
@@ -58,6 +61,9 @@ export type KnownOutputs =
 
 export interface LeafRun extends LeafContext {
   readonly composed: ComposedLeaf;
+  readonly engine: Engine;
+  /** The pins of a saved plan that is about to be applied. */
+  readonly sealedPins?: Pins | undefined;
   readonly phase: 'composed' | 'prepped' | 'initialised';
   /** The state location that was checked against the others, in a run that checks it. */
   readonly checkedLocation?: string;
@@ -65,7 +71,7 @@ export interface LeafRun extends LeafContext {
   readonly filesAtStart?: Digests | undefined;
   /** Stands in for the leaf's own backend while it is bootstrapped. */
   readonly bootstrapBackend?: Backend | undefined;
-  readonly knownOutputs?: KnownOutputs;
+  readonly knownOutputs?: KnownOutputs | undefined;
 }
 
 /** How a leaf's turn ended, and the leaf as that turn left it. */
@@ -109,8 +115,8 @@ export function stateLocation(leaf: LeafRun, backend = leaf.composed.backend): L
   return locationOf(leaf.project, leaf.composed, processEnvOf(leaf), backend);
 }
 
-export function filesOf({ project: { config }, composed, inputs = [] }: LeafRun): GeneratedFile[] {
-  return [...inputFiles(config, composed, inputs), ...generatedFiles(config, composed)];
+export function filesOf({ project, composed, inputs = [] }: LeafRun): GeneratedFile[] {
+  return [...inputFiles(project.config, composed, inputs), ...preppedFiles(project, composed)];
 }
 
 export function writeFiles(leaf: LeafRun): LeafRun {

@@ -1,13 +1,29 @@
+import type { Pin } from '../../compose/providers/lock-file.js';
 import { secretsInVariable } from '../../compose/secrets/find.js';
 import { Redactor } from '../../compose/secrets/redactor.js';
 import { Claims } from '../../compose/state/collisions.js';
 import { Diagnostics, type Diagnostic } from '../../diagnostics/diagnostic.js';
-import type { Engine } from '../../engine/engine.js';
+import { Engines } from '../../engine/engines.js';
 import { isTurnedOff } from '../../project/config.js';
 import { environmentNames } from '../../project/environments.js';
 import { Locks } from '../../workdir/lock.js';
 import { Mutex } from './mutex.js';
 import type { Request } from './request.js';
+
+/** `look` installs no engine. With `none`, the leaves are composed without one. */
+export type EngineUse = 'run' | 'look' | 'none';
+
+export interface RunOptions {
+  readonly locks?: Locks;
+  readonly engines?: Engines;
+  readonly engineUse?: EngineUse;
+}
+
+export interface ChosenPin {
+  readonly pin: Pin;
+  /** The comments that the engine put above it. */
+  readonly preamble: string;
+}
 
 /** What all the leaves of one run share. */
 export class Run {
@@ -17,7 +33,12 @@ export class Run {
   /** A copy, as reading the real one is slow. */
   readonly env: NodeJS.ProcessEnv = { ...process.env };
   readonly redactor = new Redactor();
-  readonly pluginCache = new Mutex();
+  readonly engines: Engines;
+  readonly engineUse: EngineUse;
+  /** For inits that would download the same provider. */
+  readonly downloads = new Mutex();
+  /** What inits in this run have chosen, by all that they went by. */
+  readonly chosenPins = new Map<string, ChosenPin>();
   /** The user is asked one thing at a time. */
   readonly questions = new Mutex();
   private readonly warnings = new Diagnostics();
@@ -26,10 +47,11 @@ export class Run {
 
   constructor(
     readonly request: Request,
-    readonly engine: Engine,
-    locks?: Locks,
+    { locks, engines = new Engines(), engineUse = 'run' }: RunOptions = {},
   ) {
     const { project, command } = request;
+    this.engines = engines;
+    this.engineUse = engineUse;
     this.locks = locks ?? new Locks(project.root, command);
     for (const [name, text = ''] of Object.entries(this.env))
       this.redactor.add(secretsInVariable(project.config, undefined, name, text));

@@ -1,7 +1,7 @@
 import { checkComposedLeaf } from '../../compose/checks/leaf.js';
 import { composeLeaf } from '../../compose/compose-leaf.js';
 import type { ComposedLeaf } from '../../compose/composed-leaf.js';
-import { generatedFiles } from '../../compose/generated/files.js';
+import { preppedFiles } from '../../compose/generated/all-files.js';
 import { blocksOf } from '../../compose/terraform/files.js';
 import type { Vars } from '../../compose/values/command-line.js';
 import { Diagnostics, type Diagnostic } from '../../diagnostics/diagnostic.js';
@@ -53,7 +53,7 @@ function stageLeaf(project: Project, leaf: ComposedLeaf, vars: Vars, writer: Wri
     entries: project.folder(leaf.path).entries,
     own: leaf.units.filter(({ role }) => role === 'own').map(({ file }) => file),
   };
-  problems.attempt(() => writer.stage(leaf.path, generatedFiles(project.config, leaf), 'keep', seen));
+  problems.attempt(() => writer.stage(leaf.path, preppedFiles(project, leaf), 'keep', seen));
   checkComposedLeaf(project, leaf, vars, problems);
   warnOfPlainState(project, leaf, problems);
 }

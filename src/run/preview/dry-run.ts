@@ -14,7 +14,7 @@ import { Queue } from '../order/queue.js';
 import { neededBy, stillDeployed, unselectedDependents } from '../session/dependents.js';
 import { composeAndGuard, STATELESS } from '../session/open.js';
 import { openSavedPlans } from '../session/saved-plans.js';
-import { findEngine, orderFor, Session, type Stage } from '../session/session.js';
+import { orderFor, Session, type Stage } from '../session/session.js';
 import { formerBackend } from '../state/moved-backend.js';
 import { describeBackend } from '../state/transfer.js';
 import { planSpecOf } from '../steps/engine-plan.js';
@@ -176,6 +176,6 @@ const PREVIEWS: Record<string, Preview> = {
 /** What a run would do. Nothing is locked, written or run, except to ask the engine its version. */
 export async function dryRun(given: Request, options: DryRunOptions): Promise<DryLeaf[]> {
   const request = given.command === 'preflight' ? throwaway(given) : given;
-  const session = new Session(new Run(request, await findEngine(request.project)));
+  const session = new Session(new Run(request, { engineUse: 'look' }));
   return PREVIEWS[request.command]!(session, new Forecast(session.leaves), options);
 }

@@ -14,7 +14,7 @@ import type { LeafRuns } from '../leaf/leaf-runs.js';
 import { inputPart } from '../seal/fingerprint.js';
 import { changedInputs } from '../seal/staleness.js';
 import { plannedOutputs } from '../steps/engine-plan.js';
-import type { InputSource, UpstreamOutput } from '../steps/inputs.js';
+import type { UpstreamOutput } from '../steps/inputs.js';
 import { upstreamOf } from '../steps/upstreams.js';
 
 /** What the previewed run does to a leaf's outputs before its dependents read them. */
@@ -30,7 +30,7 @@ export function localStateOf(leaf: LeafRun): string | undefined {
   return text === undefined || isEncrypted(text) ? undefined : text;
 }
 
-export class Forecast implements InputSource {
+export class Forecast {
   private readonly effects = new Map<string, Effect>();
 
   constructor(private readonly selected: LeafRuns) {}

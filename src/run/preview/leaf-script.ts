@@ -2,11 +2,13 @@ import { posix } from 'node:path';
 import { inputVariables } from '../../compose/generated/input-files.js';
 import { isSensitiveName } from '../../compose/secrets/find.js';
 import { shellQuote, shellWord } from '../../compose/shell/quote.js';
+import { scriptSetsBackend } from '../../compose/state/location.js';
 import { needsValues } from '../../engine/arguments.js';
 import type { EngineCall } from '../../engine/command.js';
 import type { Step } from '../../project/settings-file.js';
-import { hooksFor } from '../../project/settings.js';
+import { hasHooksFor, hooksFor } from '../../project/settings.js';
 import { diffGeneratedFiles } from '../../workdir/changes.js';
+import { remembersBackendOf } from '../../workdir/init-memory.js';
 import type { PlanSlot } from '../../workdir/plans.js';
 import { surveyLeaf } from '../../workdir/survey.js';
 import { engineCommandIn } from '../leaf/engine-calls.js';
@@ -15,7 +17,7 @@ import { filesOf, processEnvOf, type LeafRun } from '../leaf/leaf-run.js';
 import { commandLine } from '../leaf/programs.js';
 import { applyCall } from '../steps/apply.js';
 import { planCall, showCall, type PlanSpec } from '../steps/engine-plan.js';
-import { initCalls, isInitialised } from '../steps/init.js';
+import { initCalls, usableInit } from '../steps/init.js';
 import { scriptProgram } from '../steps/script.js';
 
 export interface DryLeaf {
@@ -52,7 +54,7 @@ export class LeafScript {
     return this;
   }
 
-  /** What colonize does itself in a real run. Only a command that runs something in a leaf fetches its inputs. */
+  /** What colonize does itself in a real run. Only a command that runs something in a leaf fetches inputs or resumes an init. */
   prep(fetchesInputs: boolean): this {
     const { project, composed, folder, vars, environment, run, inputs = [] } = this.leaf;
     const assignments = Object.entries(vars).map(([name, text]) => {
@@ -62,7 +64,7 @@ export class LeafScript {
     });
     const colonize = (...words: string[]): string =>
       commandLine('colonize', ['-C', folder, ...words, '-e', environment.name]) + assignments.join('');
-    const fetches = fetchesInputs && inputs.some(({ mocked }) => !mocked);
+    const fetches = (fetchesInputs && inputs.some(({ mocked }) => !mocked)) || this.resumesInit;
     const skip = run.request.skipScript ? ['-k'] : [];
     this.commands.push(fetches ? `${colonize('exec', ...skip)} -- true` : colonize('prep', '--no-get'));
     for (const { input, mocked, sensitive } of fetchesInputs ? inputs : []) {
@@ -90,11 +92,11 @@ export class LeafScript {
   }
 
   engine(call: EngineCall, redirect = ''): this {
-    const { composed, inputs = [], run } = this.leaf;
+    const { composed, inputs = [], engine } = this.leaf;
     const { args, env } = engineCommandIn(this.leaf, call);
     const mocks = inputs.filter(({ mocked, sensitive }) => mocked && !sensitive);
     const values = needsValues(args) ? inputVariables(composed, mocks) : {};
-    return this.run(run.engine.name, args, { ...values, ...env }, redirect);
+    return this.run(engine.name, args, { ...values, ...env }, redirect);
   }
 
   hooks(phase: 'before' | 'after', step: Step, slot: PlanSlot = 'saved'): this {
@@ -116,10 +118,20 @@ export class LeafScript {
     return this;
   }
 
-  get needsInit(): boolean {
+  /** Whether prep takes the leaf to another environment or backend. */
+  private get moves(): boolean {
     const { project, path } = this.leaf;
-    const { moves } = diffGeneratedFiles(project, path, filesOf(this.leaf), surveyLeaf(project, path), 'keep');
-    return !this.initialised && (moves || !isInitialised(this.leaf));
+    return diffGeneratedFiles(project, path, filesOf(this.leaf), surveyLeaf(project, path), 'keep').moves;
+  }
+
+  get needsInit(): boolean {
+    return !this.initialised && (!usableInit(this.leaf) || (scriptSetsBackend(this.leaf.composed) && this.moves));
+  }
+
+  private get resumesInit(): boolean {
+    const memory = this.initialised || this.needsInit ? undefined : usableInit(this.leaf);
+    if (!memory || this.leaf.run.request.command === 'validate') return false;
+    return this.moves || !remembersBackendOf(this.leaf.folder, memory);
   }
 
   script(): this {
@@ -130,7 +142,8 @@ export class LeafScript {
     if (this.isReady) return this;
     this.isReady = true;
     if (!this.leaf.run.request.skipScript) this.script();
-    if (upgrade || this.needsInit) for (const call of initCalls(this.leaf, upgrade)) this.engine(call);
+    if (upgrade || this.needsInit)
+      for (const call of Object.values(initCalls(this.leaf, upgrade)) as EngineCall[]) this.engine(call);
     return this;
   }
 
@@ -150,6 +163,13 @@ export class LeafScript {
     if (hooksFor(leaf.settings, 'after', 'plan').length === 0) return this;
     this.engine(showCall(leaf, slot), ` > ${shellWord(leaf.plans.path(slot, 'json'))}`);
     return this.hooks('after', 'plan', slot);
+  }
+
+  /** For a plan that the engine said would do nothing. */
+  applyIdlePlan(destroy: boolean): this {
+    const step = destroy ? 'destroy' : 'apply';
+    this.note('Its plan has no changes, so the engine does not apply it.');
+    return hasHooksFor(this.leaf.settings, step) ? this.readyFor(step).hooks('after', step) : this;
   }
 
   applyPlan(slot: PlanSlot, destroy: boolean, args: readonly string[]): this {

@@ -1,10 +1,11 @@
 // The preview of one leaf's turn, for each command. Each follows the real command of its name.
-import { forApply, needsValues } from '../../engine/arguments.js';
+import { forApply, installs, needsValues } from '../../engine/arguments.js';
 import type { PlanSlot } from '../../workdir/plans.js';
 import { holdsState } from '../../workdir/state-files.js';
 import { sealToCheckInputsOf } from '../commands/apply.js';
 import { outputCall } from '../commands/output.js';
 import { candidateForReuse, isReusable } from '../commands/plan.js';
+import { runsScriptBeforeOwnInit } from '../commands/tf.js';
 import { INIT_WITHOUT_BACKEND, validateCall } from '../commands/validate.js';
 import type { LeafRun } from '../leaf/leaf-run.js';
 import { inputsFingerprint } from '../seal/fingerprint.js';
@@ -70,7 +71,10 @@ export async function previewApplyAnew(
   finish: (script: LeafScript) => LeafScript = (script) => script,
 ): Promise<Previewed> {
   const applied = (script: LeafScript): LeafScript =>
-    script.planLeaf(spec.slot, spec).applyPlan(spec.slot, spec.destroy, forApply(spec.args));
+    script
+      .note('If its plan has no changes, a real run leaves out the apply.')
+      .planLeaf(spec.slot, spec)
+      .applyPlan(spec.slot, spec.destroy, forApply(spec.args));
   if (spec.destroy) {
     const { script, plans } = await previewDestroyPlan(start, forecast);
     return { dry: finish(plans ? applied(script) : script).result };
@@ -112,8 +116,12 @@ export async function previewApply(
     case 'apply': {
       const script = new LeafScript(leaf).prep(false);
       if (verdict.seal.plan === undefined) script.note('There is nothing to destroy.').ensureInitialised();
+      else if (verdict.seal.idle) script.applyIdlePlan(saved.destroy);
       else script.applyPlan('saved', saved.destroy, verdict.args);
-      return { dry: finish(script).result, effect: saved.destroy ? undefined : 'applies saved plan' };
+      return {
+        dry: finish(script).result,
+        effect: saved.destroy || verdict.seal.idle ? undefined : 'applies saved plan',
+      };
     }
     case 'plan again':
       return previewApplyAnew(start, forecast, { slot: 'saved', destroy: saved.destroy, args: verdict.args }, finish);
@@ -133,7 +141,10 @@ export async function previewApply(
 export async function previewTf(start: LeafRun, forecast: Forecast): Promise<Previewed> {
   const { passed } = start.run.request;
   const leaf = needsValues(passed) ? await gatherInputs(start, forecast, 'nothing') : start;
-  return { dry: new LeafScript(leaf).prep(true).ensureInitialised().engine({ args: passed, by: 'user' }).result };
+  const script = new LeafScript(leaf, installs(passed)).prep(true);
+  if (!installs(passed)) script.ensureInitialised();
+  else if (runsScriptBeforeOwnInit(leaf)) script.script();
+  return { dry: script.engine({ args: passed, by: 'user' }).result };
 }
 
 export async function previewExec(leaf: LeafRun): Promise<Previewed> {

@@ -34,7 +34,7 @@ export function fingerprintOf(leaf: LeafRun, files: Digests, args: readonly stri
   const location = locationOf(project, composed, run.env);
   const parts = comparableParts(project, composed);
   parts.set('the environment', composed.environment.name);
-  parts.set('the engine version', run.engine.version);
+  parts.set('the engine version', leaf.engine.version);
   parts.set(
     'the policy hooks',
     hooksFor(composed.settings, 'after', 'plan')

@@ -1,10 +1,14 @@
+import { generatesLock } from '../../compose/providers/generated-lock.js';
+import { pinsIn } from '../../compose/providers/lock-file.js';
 import { localModules } from '../../compose/terraform/local-modules.js';
 import { inWords } from '../../diagnostics/suggest.js';
 import { isTerraformFile } from '../../project/file-kinds.js';
-import { isWithin, onDisk, ROOT } from '../../project/paths.js';
-import { isComposedFrom, madeFiles, type MadeFile } from '../../workdir/leaf-files.js';
+import { DEPENDENCY_LOCK_FILE } from '../../project/generated-names.js';
+import { childPath, isWithin, onDisk, ROOT } from '../../project/paths.js';
+import { isComposedFrom, madeFiles, type Digests, type MadeFile } from '../../workdir/leaf-files.js';
+import { readLockFile } from '../../workdir/lock-file.js';
 import type { Fingerprint, Seal } from '../../workdir/plans.js';
-import type { LeafRun } from '../leaf/leaf-run.js';
+import type { LeafHandle, LeafRun } from '../leaf/leaf-run.js';
 import { FILE, fingerprintOf, inputsFingerprint, scanFiles } from './fingerprint.js';
 import { SEAL_STATUSES } from './statuses.js';
 
@@ -65,11 +69,28 @@ function whatChanged(leaf: LeafRun, sealed: Fingerprint, now: Fingerprint): stri
   return changes.length > 0 ? inWords(changes, 5) : undefined;
 }
 
+/** A leaf's lock file also holds the pins of other environments, so a seal that has its own pins leaves the file out. */
+export function withoutLockFile({ path }: LeafHandle, files: Digests): Digests {
+  return new Map([...files].filter(([file]) => file !== childPath(path, DEPENDENCY_LOCK_FILE)));
+}
+
+/** Pins from layers are part of the fingerprint. Those in the leaf's own lock file are compared one by one. */
+function changedPins(leaf: LeafRun, { lock }: Seal): string | undefined {
+  if (lock === undefined || generatesLock(leaf.project, leaf.composed)) return undefined;
+  const now = pinsIn(readLockFile(leaf.folder) ?? '');
+  if (!now) return `${FILE}${childPath(leaf.path, DEPENDENCY_LOCK_FILE)} changed`;
+  const moved = [...(pinsIn(lock)?.values() ?? [])].filter(
+    ({ address, version }) => (now.get(address)?.version ?? version) !== version,
+  );
+  return moved.length > 0 ? `the pin of ${inWords(moved.map(({ address }) => address))} changed` : undefined;
+}
+
 /** Why a saved plan no longer matches what it was made from. Its inputs are judged later, when they are known. */
 export function flawIn(leaf: LeafRun, seal: Seal | undefined): string | undefined {
   const then = seal && SEAL_STATUSES[seal.status].then;
   if (!seal || then === 'refuse' || then === 'defer') return undefined;
-  const changed = whatChanged(leaf, seal.fingerprint, fingerprintOf(leaf, scanFiles(leaf), seal.args));
+  const files = seal.lock === undefined ? scanFiles(leaf) : withoutLockFile(leaf, scanFiles(leaf));
+  const changed = whatChanged(leaf, seal.fingerprint, fingerprintOf(leaf, files, seal.args)) ?? changedPins(leaf, seal);
   if (changed) return `is stale: ${changed}`;
   const isIntact = then !== 'apply' || seal.plan === undefined || seal.plan === leaf.plans.digest('saved');
   return isIntact ? undefined : 'is damaged or missing';

@@ -1,4 +1,5 @@
 // The start of an apply: what each leaf's saved plan is worth, before any leaf is touched.
+import { pinsIn } from '../../compose/providers/lock-file.js';
 import { isCredentialName, isSensitiveName } from '../../compose/secrets/find.js';
 import { MASK } from '../../compose/secrets/redactor.js';
 import { shellWord } from '../../compose/shell/quote.js';
@@ -15,7 +16,7 @@ import { shapingArguments, verdictOn, type PlanFacts } from '../seal/verdict.js'
 import { describeWaiting, waitingPlans } from '../seal/waiting.js';
 import { refuseAmbientSelection } from '../steps/apply.js';
 import { withHookedValues } from '../steps/prep.js';
-import { composeAndGuard } from './open.js';
+import { composeAndGuard, type GuardOptions } from './open.js';
 import type { Session } from './session.js';
 
 export interface SavedPlans {
@@ -88,7 +89,11 @@ function destroysAll({ request }: Session, all: readonly PlanFacts[]): boolean {
 }
 
 /** Composes the leaves with the values that their plans remember, and judges each plan. */
-export async function openSavedPlans(session: Session, replan: boolean): Promise<SavedPlans> {
+export async function openSavedPlans(
+  session: Session,
+  replan: boolean,
+  also?: GuardOptions['also'],
+): Promise<SavedPlans> {
   const { request, handles, leaves } = session;
   if (!replan) refusePlanOptions(request.passed, `Give it to ${advice(request, 'plan')} after --, or add --replan.`);
   const found = sealsInForce(
@@ -97,6 +102,7 @@ export async function openSavedPlans(session: Session, replan: boolean): Promise
   );
   const seals = new Map(handles.map(({ path }, index) => [path, found[index]]));
   await composeAndGuard(session, {
+    also,
     varsOf: ({ path }) => ({ ...inheritanceOf(seals.get(path)).vars, ...request.vars }),
   });
 
@@ -108,7 +114,10 @@ export async function openSavedPlans(session: Session, replan: boolean): Promise
     if (flaw && hasPrepHooks(leaf.settings)) flaw = flawIn(leaves.keep(await withHookedValues(leaf)), seal);
     const facts = { path: leaf.path, environment: leaf.environment.name, seal, replan, given: request.passed, flaw };
     const verdict = verdictOn(facts);
-    if ('seal' in verdict) refuseAmbientSelection(leaf, verdict.seal);
+    if ('seal' in verdict) {
+      refuseAmbientSelection(leaf, verdict.seal);
+      leaves.keep({ ...leaves.get(leaf)!, sealedPins: pinsIn(verdict.seal.lock ?? '') });
+    }
     all.push(facts);
   }
   const refusals = refusalsIn(session, all);

@@ -1,17 +1,14 @@
 import { availableParallelism } from 'node:os';
 import { diagnosticsIn } from '../../diagnostics/system.js';
-import { identify, type Engine } from '../../engine/engine.js';
-import { valueAt } from '../../hcl/value.js';
 import { isProtected } from '../../project/environment-names.js';
-import { locateEngine } from '../../project/locate-engine.js';
-import type { Project } from '../../project/project.js';
 import { checkConsent } from '../leaf/approval.js';
 import type { Outcome, Result, RunResult } from '../leaf/events.js';
 import { leafHandle, type LeafHandle, type LeafRun, type Turn } from '../leaf/leaf-run.js';
 import { LeafRuns } from '../leaf/leaf-runs.js';
 import type { Request } from '../leaf/request.js';
-import { Run } from '../leaf/run.js';
+import { Run, type RunOptions } from '../leaf/run.js';
 import { wavesOf, type Order } from '../order/queue.js';
+import { settlePins } from '../steps/pins.js';
 import { leavingAsFound } from '../steps/unselected-leaf.js';
 import { schedule } from './scheduler.js';
 
@@ -30,11 +27,6 @@ export type LeafWork = (leaf: LeafRun, releaseDependents: () => void) => Promise
 export const succeeded = (leaf: LeafRun, reason?: string): Turn => ({ leaf, result: { status: 'ok', reason } });
 
 export const allOk = (outcomes: readonly Outcome[]): boolean => outcomes.every(({ status }) => status === 'ok');
-
-export function findEngine({ config, configDocument, root }: Project): Promise<Engine> {
-  const program = locateEngine(config.engine.binary, root, process.env);
-  return identify(program, root, config.engine.version, valueAt(configDocument, 'engine', 'version')?.at);
-}
 
 export function orderFor({ graph, leaves, concurrency }: Request, { nature, reverse }: Omit<Stage, 'name'>): Order {
   const direction = reverse ? 'reverse' : 'forward';
@@ -126,17 +118,21 @@ function describeEnvironment({ project, environment: { name }, wording }: Reques
 export async function withSession<T>(
   request: Request,
   body: (session: Session) => Promise<T>,
-  engine?: Engine,
+  options: RunOptions = {},
 ): Promise<T> {
-  const run = new Run(request, engine ?? (await findEngine(request.project)));
+  const run = new Run(request, options);
   const session = new Session(run);
   run.announce(describeEnvironment(request));
   try {
     run.locks.acquire(request.leaves);
     return await body(session);
   } finally {
-    for (const { transcript } of session.handles) transcript.flush();
-    run.locks.release();
+    try {
+      for (const leaf of session.leaves.all) await settlePins(leaf);
+    } finally {
+      for (const { transcript } of session.handles) transcript.flush();
+      run.locks.release();
+    }
   }
 }
 

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { composeLeaf } from '../../compose/compose-leaf.js';
+import type { ComposedLeaf } from '../../compose/composed-leaf.js';
 import { claimOf, collision, type Claim } from '../../compose/state/collisions.js';
 import { locationOf } from '../../compose/state/location.js';
 import { Diagnostics, fail } from '../../diagnostics/diagnostic.js';
@@ -12,21 +13,30 @@ import { adviceFor } from '../leaf/advice.js';
 import { stateLocation, type LeafHandle, type LeafRun } from '../leaf/leaf-run.js';
 
 /** Every other environment, and for one that a pattern declares, another that fits the same pattern. */
-function otherEnvironments({ run, project, environment }: LeafRun): string[] {
+export function otherEnvironments({ run, project, environment }: LeafRun): string[] {
   const pattern = declarationKey(project.config, environment.name);
   const sibling = pattern?.includes('*') ? [pattern.replaceAll('*', 'another')] : [];
   return [...run.environmentNames, ...sibling].filter((name) => name !== environment.name);
 }
 
-/** Mistakes in another environment are for a run in that one to report. */
-async function claimIn({ project, path, vars, run }: LeafRun, name: string): Promise<Claim | undefined> {
+/** The same leaf in another environment. Nothing when it has a mistake there, which is for a run in that one to report. */
+export async function composeElsewhere(
+  { project, path, vars }: LeafRun,
+  name: string,
+): Promise<ComposedLeaf | 'unlisted' | undefined> {
   const environment = environmentNamed(project.config, name);
   const ignored = new Diagnostics();
-  if (!ignored.attempt(() => treeAt(project, path, environment, ignored))) return undefined;
-  const other =
+  if (!ignored.attempt(() => treeAt(project, path, environment, ignored))) return 'unlisted';
+  return (
     (await composeLeaf(project, path, environment, {}, ignored)) ??
-    (await composeLeaf(project, path, environment, vars, ignored));
-  const location = other && locationOf(project, other, run.env);
+    composeLeaf(project, path, environment, vars, ignored)
+  );
+}
+
+async function claimIn(leaf: LeafRun, name: string): Promise<Claim | undefined> {
+  const other = await composeElsewhere(leaf, name);
+  if (!other || other === 'unlisted') return undefined;
+  const location = locationOf(leaf.project, other, leaf.run.env);
   return location && claimOf(other, location);
 }
 

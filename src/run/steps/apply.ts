@@ -1,9 +1,12 @@
+import { pinsIn } from '../../compose/providers/lock-file.js';
 import { fail } from '../../diagnostics/diagnostic.js';
 import { inWords } from '../../diagnostics/suggest.js';
 import { ambientSelection } from '../../engine/ambient-arguments.js';
 import { forApply, hasFlag, ONE_OFF_FLAGS } from '../../engine/arguments.js';
 import type { EngineCall } from '../../engine/command.js';
 import { PlanJson } from '../../engine/json.js';
+import type { Step } from '../../project/settings-file.js';
+import { hasHooksFor } from '../../project/settings.js';
 import type { PlanSlot, Seal } from '../../workdir/plans.js';
 import { resourcesIn } from '../../workdir/state-files.js';
 import { advice, adviceFor, replanAdvice } from '../leaf/advice.js';
@@ -15,9 +18,12 @@ import { requireSuccess, withRetries, type ProcessResult } from '../leaf/program
 import { SEAL_STATUSES } from '../seal/statuses.js';
 import { guardErroredState } from '../state/guards.js';
 import { readState } from '../state/transfer.js';
-import { enginePlan, plannedOutputs, summaryOf, withPlanJson } from './engine-plan.js';
+import { appliedOutputs, enginePlan, readPlanBack, summaryOf, withPlanJson } from './engine-plan.js';
+import { resumeInitialised } from './init.js';
 import { rememberInputs } from './inputs.js';
+import { usePins } from './pins.js';
 import { makingByProducts, planLeaf, turnAfterPlan, type Planned, type Planning } from './plan.js';
+import { ensurePrepped } from './prep.js';
 import { ensureInitialised, readyFor } from './ready.js';
 
 /** The engine's own verdict that the state has moved on since the plan. */
@@ -115,22 +121,50 @@ async function applyNothing(start: LeafRun, slot: PlanSlot, seal: Seal): Promise
   return { leaf, result: { status: 'ok', reason: seal.reason, plan: summaryOf(leaf, slot, seal) } };
 }
 
+/** A plan that would do nothing is not given to the engine. Its hooks still run, in a leaf that is ready for them. */
+async function applyIdlePlan(start: LeafRun, slot: PlanSlot, seal: Seal, step: Step): Promise<LeafRun> {
+  const hasHooks = hasHooksFor(start.settings, step);
+  const leaf = await (hasHooks ? readyFor(withPlanJson(start, slot), step) : ensurePrepped(start));
+  // Plain Terraform may be run in the leaf next.
+  if (leaf.phase !== 'initialised') resumeInitialised(leaf);
+  // The hooks were added after the plan.
+  if (hasHooks && !leaf.plans.has(slot, 'json')) await withFailedHooks(leaf, step, () => readPlanBack(leaf, slot));
+  if (!seal.destroy) rememberInputs(leaf);
+  leaf.plans.keepSeal(slot, { ...seal, status: 'applied' });
+  if (slot === 'saved') leaf.plans.withdraw();
+  return leaf;
+}
+
+async function applyChanges(
+  start: LeafRun,
+  slot: PlanSlot,
+  seal: Seal,
+  step: Step,
+  args: readonly string[],
+): Promise<LeafRun> {
+  const leaf = await readyFor(withPlanJson(start, slot), step);
+  await withFailedHooks(leaf, step, async () => {
+    refuseAmbientSelection(leaf, seal);
+    await guardEmptyState(leaf, slot, seal);
+    if (slot !== 'saved') leaf.plans.discardSaved();
+    if (!seal.destroy) rememberInputs(leaf);
+    if (seal.lock !== undefined) usePins(leaf, pinsIn(seal.lock)!);
+    await engineApply(leaf, slot, seal, args);
+  });
+  return leaf;
+}
+
 /** Applies a sealed plan between its hooks. The caller has made sure that the seal holds. */
 export function applyPlan(start: LeafRun, slot: PlanSlot, seal: Seal, args: readonly string[]): Promise<Turn> {
   const step = seal.destroy ? 'destroy' : 'apply';
   return makingByProducts(start, async () => {
     if (seal.plan === undefined) return withFailedHooks(start, step, () => applyNothing(start, slot, seal));
     const plan = summaryOf(start, slot, seal);
-    const outputs = plannedOutputs(start, slot);
-    const ready = await readyFor(withPlanJson(start, slot), step);
-    await withFailedHooks(ready, step, async () => {
-      refuseAmbientSelection(ready, seal);
-      await guardEmptyState(ready, slot, seal);
-      if (slot !== 'saved') ready.plans.discardSaved();
-      if (!seal.destroy) rememberInputs(ready);
-      await engineApply(ready, slot, seal, args);
-    });
-    const leaf = await runHooks<LeafRun>({ ...ready, knownOutputs: { kind: 'applied', outputs } }, 'after', step);
+    const knownOutputs = appliedOutputs(start, slot);
+    const applied = await (seal.idle
+      ? applyIdlePlan(start, slot, seal, step)
+      : applyChanges(start, slot, seal, step, args));
+    const leaf = await runHooks<LeafRun>({ ...applied, knownOutputs }, 'after', step);
     return { leaf, result: { status: 'ok', plan } };
   });
 }

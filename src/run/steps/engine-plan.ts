@@ -1,6 +1,5 @@
 import { join } from 'node:path';
-import { ambientWords } from '../../engine/ambient-arguments.js';
-import { hasFlag, readPlanExtras } from '../../engine/arguments.js';
+import { readPlanExtras } from '../../engine/arguments.js';
 import type { EngineCall } from '../../engine/command.js';
 import { PlanJson, type Outputs } from '../../engine/json.js';
 import type { ResourceAction } from '../../workdir/counts.js';
@@ -8,8 +7,8 @@ import type { PlanSlot, Seal } from '../../workdir/plans.js';
 import { captureJson, hiddenCall, runEngine, stepCall } from '../leaf/engine-calls.js';
 import type { PlanSummary } from '../leaf/events.js';
 import { withExports } from '../leaf/hooks.js';
-import { processEnvOf, type LeafHandle, type LeafRun } from '../leaf/leaf-run.js';
-import { requireSuccess, withRetries, type ProcessResult } from '../leaf/programs.js';
+import type { KnownOutputs, LeafHandle, LeafRun } from '../leaf/leaf-run.js';
+import { requireSuccess, withRetries } from '../leaf/programs.js';
 import { withInitOnDemand } from './init.js';
 
 export interface PlanSpec {
@@ -17,6 +16,8 @@ export interface PlanSpec {
   /** For the engine's plan. */
   readonly args: readonly string[];
   readonly upgrade?: boolean | undefined;
+  /** False when nothing needs the JSON of a plan that has no changes. */
+  readonly readsBackIdle?: boolean;
   /** Called once the engine has planned, before its plan is read back. */
   readonly onPlanned?: (() => void) | undefined;
 }
@@ -33,10 +34,20 @@ export function planCall({ plans }: LeafHandle, slot: PlanSlot, { destroy, args 
 export const showCall = ({ plans }: LeafHandle, slot: PlanSlot): EngineCall =>
   hiddenCall('show', '-json', plans.path(slot));
 
-/** With `-detailed-exitcode`, which the user may have put in `TF_CLI_ARGS`, a plan with changes ends with 2. */
-export function foundChanges(leaf: LeafRun, call: EngineCall, ran: ProcessResult): boolean {
-  const words = [...call.args, ...ambientWords(processEnvOf(leaf), call.args)];
-  return ran.code === 2 && hasFlag(words, ['detailed-exitcode']);
+/** A wrapper around the engine may turn exit code 2 into 0, so the engine must also have said it in words. */
+const NO_CHANGES_SAID = /^No changes\. /m;
+
+export interface EnginePlan {
+  readonly json: PlanJson;
+  readonly text: string;
+  /** The engine said that applying it would do nothing. */
+  readonly idle: boolean;
+}
+
+export async function readPlanBack(leaf: LeafRun, slot: PlanSlot): Promise<PlanJson> {
+  const json = new PlanJson(await captureJson(leaf, showCall(leaf, slot)));
+  leaf.plans.write(slot, 'json', json.text);
+  return json;
 }
 
 /** Has the engine write a plan, and keeps it as JSON and as text too. */
@@ -45,21 +56,24 @@ export async function enginePlan(
   slot: PlanSlot,
   spec: PlanSpec,
   by: EngineCall['by'] = 'step',
-): Promise<{ json: PlanJson; text: string }> {
+): Promise<EnginePlan> {
   const { plans } = leaf;
-  const call = { ...planCall(leaf, slot, spec), by };
+  const call = { ...planCall(leaf, slot, spec), by, detailedExit: true };
+  plans.removeFiles(slot);
   // The engine keeps the mode of a file that is already there.
   plans.write(slot, 'tfplan', '');
   try {
     const ran = await withRetries(leaf, () => withInitOnDemand(leaf, () => runEngine(leaf, call)));
-    if (!foundChanges(leaf, call, ran)) requireSuccess(leaf, ran);
+    // A crash may end with 2 as well, but leaves no plan.
+    if (ran.code !== 2 || plans.isEmpty(slot)) requireSuccess(leaf, ran);
     spec.onPlanned?.();
     plans.makePrivate(slot);
-    const json = new PlanJson(await captureJson(leaf, showCall(leaf, slot)));
     const text = ran.text.replace(/^.*: (Refreshing state|Reading|Read complete|Still reading)\b.*\n/gm, '').trim();
-    plans.write(slot, 'json', json.text);
     plans.write(slot, 'txt', text);
-    return { json, text };
+    const seemsIdle = ran.code === 0 && NO_CHANGES_SAID.test(text);
+    // Reading a plan back starts every provider again.
+    const json = seemsIdle && spec.readsBackIdle === false ? new PlanJson('{}') : await readPlanBack(leaf, slot);
+    return { json, text, idle: seemsIdle && !json.hasChanges };
   } catch (error) {
     plans.removeFiles(slot);
     throw error;
@@ -80,6 +94,11 @@ export function plannedOutputs({ plans }: LeafHandle, slot: PlanSlot): () => Out
   const text = plans.read(slot, 'json') ?? '{}';
   let outputs: Outputs | undefined;
   return () => (outputs ??= new PlanJson(text).outputs());
+}
+
+/** Nothing for a plan that was never read back. Its outputs are those in the state. */
+export function appliedOutputs(leaf: LeafHandle, slot: PlanSlot): KnownOutputs | undefined {
+  return leaf.plans.has(slot, 'json') ? { kind: 'applied', outputs: plannedOutputs(leaf, slot) } : undefined;
 }
 
 export function withPlanJson(leaf: LeafRun, slot: PlanSlot): LeafRun {

@@ -7,7 +7,7 @@ import { fail } from '../../diagnostics/diagnostic.js';
 import { inWords } from '../../diagnostics/suggest.js';
 import type { Output } from '../../engine/json.js';
 import type { Input } from '../../project/settings.js';
-import { writeFiles, type LeafRun } from '../leaf/leaf-run.js';
+import { writeFiles, type LeafRun, type Target } from '../leaf/leaf-run.js';
 import { ensurePrepped } from './prep.js';
 
 export interface UpstreamOutput extends Output {
@@ -17,6 +17,8 @@ export interface UpstreamOutput extends Output {
 
 /** Where the outputs of other leaves come from. */
 export interface InputSource {
+  /** Whether a selected leaf takes an input from this one. */
+  isRead(leaf: Target): boolean;
   outputFor(reader: LeafRun, input: Input): Promise<UpstreamOutput | undefined>;
 }
 
@@ -62,7 +64,11 @@ function inputValue(
 }
 
 /** The leaf with those of its inputs that have a value. Nothing is written. */
-export async function gatherInputs(leaf: LeafRun, source: InputSource, standIn: StandIn): Promise<LeafRun> {
+export async function gatherInputs(
+  leaf: LeafRun,
+  source: Pick<InputSource, 'outputFor'>,
+  standIn: StandIn,
+): Promise<LeafRun> {
   if (leaf.composed.inputs.length === 0) return leaf;
   const inputs: InputValue[] = [];
   for (const input of leaf.composed.inputs) {

@@ -1,9 +1,11 @@
 import { statSync } from 'node:fs';
+import { printPins } from '../../compose/providers/lock-file.js';
+import { blocksOf } from '../../compose/terraform/files.js';
 import { ColonizeError } from '../../diagnostics/diagnostic.js';
 import { ambientSelection } from '../../engine/ambient-arguments.js';
 import { hasFlag } from '../../engine/arguments.js';
 import { onDisk } from '../../project/paths.js';
-import { hooksFor } from '../../project/settings.js';
+import { hasHooksFor, hooksFor } from '../../project/settings.js';
 import { NO_CHANGES } from '../../workdir/counts.js';
 import { madeFiles, noteDifference, type Digests } from '../../workdir/leaf-files.js';
 import type { PlanSlot, Seal } from '../../workdir/plans.js';
@@ -12,6 +14,8 @@ import type { Result } from '../leaf/events.js';
 import { runHooks, withFailedHooks } from '../leaf/hooks.js';
 import { processEnvOf, type LeafRun, type Turn } from '../leaf/leaf-run.js';
 import { cacheKeyOf, fingerprintOf, inputsFingerprint, scanFiles } from '../seal/fingerprint.js';
+import { withoutLockFile } from '../seal/staleness.js';
+import { hasNoLocalState } from '../state/moved-backend.js';
 import { readState } from '../state/transfer.js';
 import { enginePlan, maskedActions, plannedOutputs, summaryOf, withPlanJson, type PlanSpec } from './engine-plan.js';
 import {
@@ -23,6 +27,7 @@ import {
   unknownInputs,
   type InputSource,
 } from './inputs.js';
+import { currentPins } from './pins.js';
 import { ensurePrepped } from './prep.js';
 import { readyFor } from './ready.js';
 
@@ -60,7 +65,8 @@ function sealOf(leaf: LeafRun, { destroy, args }: PlanSpec, files: Digests): Sea
     vars: leaf.vars,
     args,
     ambientArgs: ambientSelection(processEnvOf(leaf), 'plan'),
-    fingerprint: fingerprintOf(leaf, files, args),
+    fingerprint: fingerprintOf(leaf, withoutLockFile(leaf, files), args),
+    lock: '',
     inputs: inputsFingerprint(leaf),
     basis: cacheKeyOf(leaf),
     mocked: mockedInputs(leaf),
@@ -85,7 +91,11 @@ export async function makingByProducts<T>(leaf: LeafRun, work: () => Promise<T>)
 /** Has the engine plan, and seals the plan with the files that it was made from. */
 async function sealedPlan(leaf: LeafRun, planning: Planning, atStart: Digests): Promise<Seal> {
   const beforePlan = scanFiles(leaf);
-  const { json } = await enginePlan(leaf, planning.slot, planning);
+  const { settings } = leaf;
+  const hooksGetIt =
+    hooksFor(settings, 'after', 'plan').length > 0 || hasHooksFor(settings, planning.destroy ? 'destroy' : 'apply');
+  const readsBackIdle = hooksGetIt || planning.source.isRead(leaf);
+  const { json, idle } = await enginePlan(leaf, planning.slot, { ...planning, readsBackIdle });
   const files = scanFiles(leaf);
   // A source that is edited while the engine plans must leave the plan stale. An archive is the engine's own work.
   const made = madeFiles(leaf.folder);
@@ -100,6 +110,9 @@ async function sealedPlan(leaf: LeafRun, planning: Planning, atStart: Digests): 
   return {
     ...seal,
     plan: leaf.plans.digest(planning.slot),
+    lock: printPins(currentPins(leaf) ?? new Map()),
+    // Outputs that are all null are no change, but other leaves can read them only once there is a state.
+    idle: idle && !(hasNoLocalState(leaf) && blocksOf(leaf.composed.units, 'output').primary.length > 0),
     fromNothing: json.fromNothing,
     hasChanges: json.hasChanges || (onlyRefreshes && json.drift.length > 0),
     changes: json.changes,

@@ -1,11 +1,13 @@
 import type { Phase, Step } from '../../project/settings-file.js';
 import { hasPrepHooks, hooksFor } from '../../project/settings.js';
 import { noteDifference } from '../../workdir/leaf-files.js';
+import { holdLock } from '../../workdir/lock-file.js';
 import { composeFrom } from '../leaf/compose.js';
 import { runHooks, withFailedHooks } from '../leaf/hooks.js';
 import { writeFiles, type LeafRun } from '../leaf/leaf-run.js';
 import { scanFiles } from '../seal/fingerprint.js';
 import { guardLocation } from '../state/guards.js';
+import { hasGeneratedLock } from './pins.js';
 
 /** A hook or a script may have written values, Terraform or any other file. */
 export async function recompose(leaf: LeafRun): Promise<LeafRun> {
@@ -24,6 +26,7 @@ export async function runHooksAndRecompose(leaf: LeafRun, phase: Phase, step: St
 /** Writes the generated files, between the prep hooks. */
 export async function ensurePrepped(leaf: LeafRun): Promise<LeafRun> {
   if (leaf.phase !== 'composed') return leaf;
+  if (!hasGeneratedLock(leaf)) holdLock(leaf.folder);
   const runsPrograms = leaf.settings.hooks.length > 0 || leaf.composed.script !== undefined;
   const started = { ...leaf, filesAtStart: runsPrograms ? scanFiles(leaf) : undefined };
   const hooked = await runHooksAndRecompose(started, 'before', 'prep');

@@ -2,7 +2,7 @@ import type { Step } from '../../project/settings-file.js';
 import { withFailedHooks } from '../leaf/hooks.js';
 import type { LeafRun } from '../leaf/leaf-run.js';
 import { guardMove, rememberBackend } from '../state/moved-backend.js';
-import { initialise, isInitialised } from './init.js';
+import { initialise, resumeInitialised } from './init.js';
 import { ensurePrepped, runHooksAndRecompose } from './prep.js';
 import { guardSkippedScript, runScript } from './script.js';
 
@@ -14,7 +14,7 @@ export async function ensureInitialised(start: LeafRun, upgrade = false): Promis
   if (skipScript) guardSkippedScript(prepped);
   const leaf = skipScript ? prepped : await runScript(prepped);
   await guardMove(leaf);
-  if (upgrade || !isInitialised(leaf)) await initialise(leaf, upgrade);
+  if (upgrade || !resumeInitialised(leaf)) await initialise(leaf, upgrade);
   rememberBackend(leaf);
   return { ...leaf, phase: 'initialised' };
 }

@@ -8,8 +8,8 @@ import { keepingRecords } from '../../workdir/records.js';
 import { DATA_FOLDER } from '../../workdir/state-files.js';
 import type { LeafRun } from '../leaf/leaf-run.js';
 import { requireSuccess, runProgram, SHELL, type ProcessResult, type Program } from '../leaf/programs.js';
-import { sharingPluginCache } from './init.js';
 import { recompose } from './prep.js';
+import { sharingProviders } from './providers.js';
 
 export function scriptProgram({ project, folder }: LeafRun): Program {
   const file = project.config.combined_remote_config_file;
@@ -23,11 +23,12 @@ export function scriptProgram({ project, folder }: LeafRun): Program {
 export async function runScript(leaf: LeafRun): Promise<LeafRun> {
   const { script } = leaf.composed;
   if (!script) return leaf;
-  const start = (): Promise<ProcessResult> => runProgram(leaf, { ...scriptProgram(leaf), output: 'progress' });
-  // Scripts from before Terraform had backends often begin by deleting that folder.
-  const run = (): Promise<ProcessResult> =>
-    script.text.includes(DATA_FOLDER) ? keepingRecords(leaf.folder, start) : start();
-  const ran = await (/\binit\b/.test(script.text) ? sharingPluginCache(leaf, run) : run());
+  const run = (env = {}): Promise<ProcessResult> => {
+    const start = (): Promise<ProcessResult> => runProgram(leaf, { ...scriptProgram(leaf), output: 'progress', env });
+    // Scripts from before Terraform had backends often begin by deleting that folder.
+    return script.text.includes(DATA_FOLDER) ? keepingRecords(leaf.folder, start) : start();
+  };
+  const ran = await (/\binit\b/.test(script.text) ? sharingProviders(leaf, run) : run());
   const outdated = droppedCommandIn(leaf.project.source(script.path));
   if (ran.code !== 0 && outdated) fail(outdated);
   requireSuccess(leaf, ran, `The setup script ${script.path}`);

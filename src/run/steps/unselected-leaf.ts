@@ -8,6 +8,7 @@ import { composeLeafRun } from '../leaf/compose.js';
 import { leafHandle, type LeafRun, type Target } from '../leaf/leaf-run.js';
 import type { Run } from '../leaf/run.js';
 import { guardErroredState, guardLocation, guardUnownedState } from '../state/guards.js';
+import { settlePins } from './pins.js';
 
 /** Another run may be reading the same leaf this moment. */
 const LOCK_PATIENCE_MS = 5000;
@@ -66,7 +67,8 @@ export async function withUnselectedLeaf<T>(
         const leaf = await composeLeafRun(handle, vars, project.refreshed());
         guardErroredState(leaf);
         guardUnownedState(leaf);
-        return work(await guardLocation(leaf));
+        const guarded = await guardLocation(leaf);
+        return work(guarded).finally(() => settlePins(guarded));
       });
     } finally {
       handle.transcript.flush();

@@ -28,6 +28,7 @@ const isNull = (output: Output | undefined): boolean => output?.value?.kind === 
 
 /** Reads the outputs that inputs take: from this run's plans where it has them, and otherwise once from each state. */
 export class Upstreams implements InputSource {
+  private upstreams: ReadonlySet<string> | undefined;
   private readonly readings = new Map<string, Promise<Reading>>();
 
   constructor(
@@ -35,6 +36,13 @@ export class Upstreams implements InputSource {
     /** A selected leaf may be read before its own turn, and this step's `before` hooks may hold its credentials. */
     private readonly step: Step | undefined,
   ) {}
+
+  isRead(leaf: Target): boolean {
+    this.upstreams ??= new Set(
+      this.selected.all.flatMap((each) => each.composed.inputs.map((input) => keyOf(upstreamOf(each, input)))),
+    );
+    return this.upstreams.has(keyOf(leaf));
+  }
 
   async outputFor(reader: LeafRun, input: Input): Promise<UpstreamOutput | undefined> {
     const target = upstreamOf(reader, input);

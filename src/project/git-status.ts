@@ -1,0 +1,31 @@
+// What git says of a file. Outside a repository, or without git, it says no to both questions.
+import { baseName } from './paths.js';
+
+function git(root: string, args: readonly string[]): string | undefined {
+  // Loaded here, because most commands never ask.
+  const { spawnSync } = process.getBuiltinModule('node:child_process');
+  const { status, stdout } = spawnSync('git', ['--no-optional-locks', ...args], {
+    cwd: root,
+    encoding: 'utf8',
+    maxBuffer: 2 ** 30,
+  });
+  return status === 0 ? stdout : undefined;
+}
+
+const trackedByName = new Map<string, ReadonlySet<string>>();
+
+/** Git is asked once for all the files of one name. */
+export function isTrackedByGit(root: string, path: string): boolean {
+  const key = `${root}\0${baseName(path)}`;
+  if (!trackedByName.has(key))
+    trackedByName.set(key, new Set(git(root, ['ls-files', '-z', '--', `*${baseName(path)}`])?.split('\0')));
+  return trackedByName.get(key)!.has(path);
+}
+
+export function isIgnoredByGit(root: string, path: string): boolean {
+  return git(root, ['check-ignore', '--no-index', '--', path]) !== undefined;
+}
+
+export function isInGit(root: string): boolean {
+  return git(root, ['rev-parse', '--git-dir']) !== undefined;
+}
