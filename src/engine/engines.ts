@@ -75,6 +75,7 @@ export class Engines {
   async find(query: EngineQuery): Promise<Engine> {
     const { project, path, choice, env } = query;
     const files = await versionFilesFor(project, path);
+    for (const warning of files.warnings) query.report(warning);
     const installs = choice.install === true && !env.COLONIZE_ENGINE;
     const engine = await (installs ? this.ofRelease(query, files) : this.onMachine(query, files));
     requireFit(engine, choice.version, choice.at);

@@ -2,8 +2,8 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { Diagnostics } from '../diagnostics/diagnostic.js';
-import type { Position, Source } from '../diagnostics/source.js';
+import { Diagnostics, fail, type Diagnostic } from '../diagnostics/diagnostic.js';
+import { positionAt, type Position, type Source } from '../diagnostics/source.js';
 import type { EngineKind } from './locate-engine.js';
 import { childPath, fromDisk, levelsOf } from './paths.js';
 import type { Project } from './project.js';
@@ -22,6 +22,8 @@ export interface VersionFiles {
   readonly paths: readonly string[];
   /** The strongest first. */
   readonly wishes: readonly VersionWish[];
+  /** A warning for each file that could not be read. */
+  readonly warnings: readonly Diagnostic[];
 }
 
 type Wish = Omit<VersionWish, 'distance'>;
@@ -51,13 +53,17 @@ const toolVersions: Reader = (source) =>
     return kind ? { kind, text: text!, at: { source, offset: index } } : [];
   });
 
-async function tomlOf({ text }: Source): Promise<Table> {
+async function tomlOf(source: Source): Promise<Table> {
   const { parse, TomlError } = await import('smol-toml');
   try {
-    return parse(text);
+    return parse(source.text);
   } catch (error) {
-    if (error instanceof TomlError) return {};
-    throw error;
+    if (!(error instanceof TomlError)) throw error;
+    return fail({
+      at: positionAt(source, error.line, error.column),
+      message: `${source.path} is not valid TOML.`,
+      fix: 'Correct this line.',
+    });
   }
 }
 
@@ -103,19 +109,32 @@ function namesIn(project: Project, level: string, depth = 0): string[] {
   });
 }
 
-function filesAt(project: Project, level: string): Promise<{ path: string; wishes: Wish[] }[]> {
+interface VersionFile {
+  readonly path: string;
+  readonly wishes: readonly Wish[];
+  readonly warnings: readonly Diagnostic[];
+}
+
+/** The file belongs to another tool, so a mistake in it is only a warning. */
+async function readVersionFile(project: Project, path: string, reader: Reader | undefined): Promise<VersionFile> {
+  const problems = new Diagnostics();
+  const wishes = (await problems.attemptAsync(async () => reader?.(project.source(path)))) ?? [];
+  const warnings = problems.all.map((problem): Diagnostic => ({
+    ...problem,
+    severity: 'warning',
+    code: 'engine-version-file',
+    message: `${problem.message} An engine version in it is not seen.`,
+  }));
+  return { path, wishes, warnings };
+}
+
+function filesAt(project: Project, level: string): Promise<VersionFile[]> {
   return project.memo(filesAt, level, () => {
     const known = namesIn(project, level)
       .map((name) => ({ path: childPath(level, name), rank: FILES.findIndex(([pattern]) => pattern.test(name)) }))
       .filter(({ rank }) => rank !== -1)
       .sort((a, b) => a.rank - b.rank || (a.path < b.path ? -1 : 1));
-    return Promise.all(
-      known.map(async ({ path, rank }) => {
-        // The file belongs to another tool, so one that cannot be read is left for that tool to report.
-        const source = new Diagnostics().attempt(() => project.source(path));
-        return { path, wishes: (source && (await FILES[rank]![1]?.(source))) ?? [] };
-      }),
-    );
+    return Promise.all(known.map(({ path, rank }) => readVersionFile(project, path, FILES[rank]![1])));
   });
 }
 
@@ -136,6 +155,7 @@ export async function versionFilesFor(project: Project, leaf: string): Promise<V
   const found = await Promise.all(levels.map((level) => filesAt(project, level)));
   return {
     paths: found.flat().map(({ path }) => path),
+    warnings: found.flat().flatMap(({ warnings }) => warnings),
     wishes: found.flatMap((files, distance) =>
       files.flatMap(({ wishes }) => wishes.map((wish) => ({ ...wish, distance }))),
     ),
