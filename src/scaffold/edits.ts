@@ -56,7 +56,8 @@ export function applyEdits(root: string, edits: readonly Edit[]): Edited {
       for (const step of undo.reverse()) step();
       fail(systemProblem(error, 'write', edit.path));
     }
-    if (edit.kind !== 'folder') result[edit.kind === 'create' ? 'created' : 'changed'].push(edit.path);
+    if (edit.kind !== 'folder' && !result.created.includes(edit.path))
+      result[edit.kind === 'create' ? 'created' : 'changed'].push(edit.path);
   }
   return result;
 }

@@ -45,8 +45,8 @@ export function newPath(project: Project, folder: string, name: string): string 
 }
 
 /** Gathers new leaves and branches, and the order file lines that lead to them. */
-class Growth {
-  private readonly edits: Edit[] = [];
+export class Growth {
+  readonly edits: Edit[] = [];
   private readonly listed = new Map<string, string[]>();
   private readonly made = new Set<string>();
 
@@ -60,6 +60,13 @@ class Growth {
     if (this.listed.has(path))
       fail({ message: `${path} cannot be both a leaf and a branch.`, fix: 'Choose another name.' });
     this.edits.push(...blueprintEdits(this.project.root, 'leaf', path, this.environments));
+  }
+
+  /** Makes a new file of this text, or adds the text to the file that a scaffold makes. */
+  addText(path: string, text: string): void {
+    if (text === '') return;
+    const isMade = this.edits.some((edit) => edit.path === path);
+    this.edits.push(isMade ? append(path, `\n${text}`) : { kind: 'create', path, content: text });
   }
 
   branch(path: string): void {

@@ -1,8 +1,24 @@
 import { Option, type Command } from 'commander';
+import { fail, type Diagnostic } from '../../diagnostics/diagnostic.js';
+import type { ModuleCall } from '../../engine/scratch.js';
 import { renderEdits } from '../../report/edits.js';
 import type { Edited } from '../../scaffold/edits.js';
 import type { Invocation } from '../invocation.js';
 import { collectList, define } from '../options.js';
+
+async function leafFromModule(invocation: Invocation, name: string, call: ModuleCall): Promise<void> {
+  const { generateModuleLeaf } = await import('../../scaffold/module-leaf/generate.js');
+  const { project, here, problems, interrupt } = invocation;
+  const fetching = {
+    env: process.env,
+    interrupt,
+    report: (diagnostic: Diagnostic) => void problems.add(diagnostic),
+    progress: (line: string) => invocation.tell(`${line}\n`),
+  };
+  const leaf = await generateModuleLeaf(project, here, name, call, fetching, problems);
+  const toSet = leaf.required.length > 0 ? `Values to set before a plan: ${leaf.required.join(', ')}\n` : '';
+  invocation.result(leaf, () => renderEdits(leaf) + toSet);
+}
 
 export function generateCommand(program: Command, invocation: Invocation): void {
   const generate = define(program, {
@@ -35,12 +51,22 @@ export function generateCommand(program: Command, invocation: Invocation): void 
       show(generateBranch(invocation.project, invocation.here, name, [...leafs, ...leaves], invocation.problems));
     });
 
-  kind('leaf <name>', 'add a leaf, and list it in the order file', 'leaf network', 'leaf myapp/cache').action(
-    async (name: string) => {
+  kind(
+    'leaf <name>',
+    'add a leaf, and list it in the order file',
+    'leaf network',
+    'leaf myapp/cache --module ./modules/redis',
+    'leaf vpc --module terraform-aws-modules/vpc/aws --module-version 5.21.0',
+  )
+    .option('--module <source>', 'call this module, with a variable for each input and its outputs passed on')
+    .option('--module-version <constraint>', 'the version of a module from a registry')
+    .action(async (name: string, { module, moduleVersion }: { module?: string; moduleVersion?: string }) => {
+      if (module !== undefined) return leafFromModule(invocation, name, { source: module, version: moduleVersion });
+      if (moduleVersion !== undefined)
+        fail({ message: '--module-version was given without a module.', fix: 'Add --module SOURCE.' });
       const { generateLeaf } = await import('../../scaffold/tree.js');
       show(generateLeaf(invocation.project, invocation.here, name, invocation.problems));
-    },
-  );
+    });
 
   kind('environment <name>', 'add an environment', 'environment stage', 'environment stage --from dev')
     .option('--from <environment>', "start from copies of this environment's files, at every level")
