@@ -33,7 +33,8 @@ export function engineFor(leaf: LeafContext, choice = leaf.settings.engine): Pro
     path,
     choice,
     interrupt,
-    env: processEnvOf(leaf),
+    // Composing has already gone by the shell's choice of engine.
+    env: { ...processEnvOf(leaf), COLONIZE_ENGINE: run.env.COLONIZE_ENGINE },
     mayInstall: run.engineUse !== 'look',
     report: (diagnostic) => run.reportProblem(diagnostic),
     progress: (line) => run.announce(line),

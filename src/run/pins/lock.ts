@@ -84,7 +84,11 @@ class Locker {
 
   engineQuery({ path, settings, processEnv }: ComposedLeaf): EngineQuery {
     const { project, problems, progress, interrupt } = this.request;
-    const env = { ...process.env, ...Object.fromEntries(processEnv.map(({ name, text }) => [name, text])) };
+    const env = {
+      ...process.env,
+      ...Object.fromEntries(processEnv.map(({ name, text }) => [name, text])),
+      COLONIZE_ENGINE: process.env.COLONIZE_ENGINE,
+    };
     return {
       project,
       path,
