@@ -2,6 +2,7 @@ import { comparableParts } from '../compose/comparable.js';
 import { composeLeaf } from '../compose/compose-leaf.js';
 import type { ComposedLeaf } from '../compose/composed-leaf.js';
 import { isGenerated } from '../compose/generated-mark.js';
+import { lockFileOwner } from '../compose/providers/generated-lock.js';
 import { localModules, unknownCalls } from '../compose/terraform/local-modules.js';
 import { Diagnostics } from '../diagnostics/diagnostic.js';
 import { placeOf } from '../diagnostics/source.js';
@@ -9,6 +10,7 @@ import { inWords } from '../diagnostics/suggest.js';
 import { CONFIG_NAMES } from '../project/config.js';
 import { environmentNamed, type Environment } from '../project/environment-names.js';
 import { environmentNames, resolveEnvironment } from '../project/environments.js';
+import { DEPENDENCY_LOCK_FILE } from '../project/generated-names.js';
 import { baseName, childPath, levelsOf, onDisk, parentPath, ROOT } from '../project/paths.js';
 import type { Project } from '../project/project.js';
 import { topOf } from '../project/scope.js';
@@ -66,6 +68,9 @@ export class Changes {
     this.before = this.problems.attempt(() => projectBefore(project, git, changes));
     const isOurs = (path: string): boolean =>
       path.split('/').some((name) => isToolOutput(project.config, name)) ||
+      (baseName(path) === DEPENDENCY_LOCK_FILE &&
+        changes.get(path)!.kind === 'absent' &&
+        lockFileOwner(project, parentPath(path)) === 'colonize') ||
       (baseName(path).startsWith('_') && changes.get(path)!.kind === 'absent' && this.isGenerated(path));
     this.paths = [...changes.keys()].filter((path) => !isOurs(path)).sort();
     this.touched = new Set(this.paths.flatMap((path) => [path, parentPath(path)]));

@@ -9,6 +9,7 @@ import {
 } from '../../compose/providers/needs.js';
 import { withoutPasswords } from '../../compose/secrets/find.js';
 import { parseTerraform } from '../../compose/terraform/blocks.js';
+import { filesReadBy } from '../../compose/terraform/engine-files.js';
 import { fail, type Problem } from '../../diagnostics/diagnostic.js';
 import { textSource, type Source } from '../../diagnostics/source.js';
 import { inWords } from '../../diagnostics/suggest.js';
@@ -41,7 +42,7 @@ export class PinOracle {
     const key = JSON.stringify([call.source, call.version, registry]);
     const read = (folder: string): ProviderNeed[] => {
       const files = namesIn(folder).filter((name) => /^[^.].*\.(tf|tofu)(\.json)?$/.test(name));
-      const used = filesReadBy(files, isOpenTofu(outside.engine.name));
+      const used = filesReadBy(this.project, { binary: outside.engine.name }, files);
       const source = (name: string): Source =>
         textSource(
           `${withoutPasswords(call.source)}/${name}`,
@@ -91,12 +92,6 @@ export class PinOracle {
       },
     );
   }
-}
-
-function filesReadBy(names: readonly string[], openTofu: boolean): string[] {
-  const isTofu = (name: string): boolean => /\.tofu(\.json)?$/.test(name);
-  const hasTwin = (name: string): boolean => names.includes(name.replace(/\.tf(\.json)?$/, '.tofu$1'));
-  return names.filter((name) => (openTofu ? isTofu(name) || !hasTwin(name) : !isTofu(name)));
 }
 
 function refusal(question: Question, failure: string): Problem {
