@@ -53,7 +53,7 @@ async function inheritanceIn(project: Project, path: string, environment: Enviro
   const ignored = new Diagnostics();
   const leaf = await composeLeaf(project, path, environment, {}, ignored);
   const folders = envFolders(project, path);
-  const units = leaf?.units ?? new Sources(project, path, environment, folders, settings, ignored).units();
+  const units = leaf?.units ?? new Sources(project, path, environment, folders, undefined, ignored).units();
   const values = leaf?.values ?? plainValues(project, path, environment, ignored).bindings;
   const given = new Set([
     ...values.keys(),
