@@ -2,11 +2,12 @@ import { setMaxListeners } from 'node:events';
 import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { fail, Diagnostics, type Diagnostic } from '../diagnostics/diagnostic.js';
+import { Diagnostics, fail, type Diagnostic } from '../diagnostics/diagnostic.js';
 import { textSource } from '../diagnostics/source.js';
 import { inWords } from '../diagnostics/suggest.js';
 import { printJson } from '../hcl/json.js';
 import { isTurnedOff } from '../project/config.js';
+import { expandEnvironments } from '../project/environment-lists.js';
 import type { Environment } from '../project/environment-names.js';
 import { environmentNames, resolveEnvironment } from '../project/environments.js';
 import {
@@ -176,7 +177,13 @@ export class Invocation {
   }
 
   environment(near: readonly string[] = [this.here], name = this.environmentName): Environment {
-    if (name !== undefined) return resolveEnvironment(this.project, name, near);
+    const [only, second] = name === undefined ? [] : expandEnvironments(this.project, name, near);
+    if (second !== undefined)
+      fail({
+        message: `${this.command} takes one environment, and "${name}" names several.`,
+        fix: 'Run it once for each. Only plan, apply, drift, validate, output, list and check take several.',
+      });
+    if (only !== undefined) return resolveEnvironment(this.project, only, near);
     const known = environmentNames(this.project, near);
     const misplaced = near.map(baseName).find((word) => known.includes(word));
     if (misplaced)
@@ -192,6 +199,16 @@ export class Invocation {
       message: 'No environment was given.',
       fix: `Add --environment NAME (-e), or set COLONIZE_ENVIRONMENT. ${has}`,
     });
+  }
+
+  /** Whether `-e` is a list or a pattern. The result then has the shape for several, however many there turn out to be. */
+  get namesSeveral(): boolean {
+    return /[,*]/.test(this.environmentName ?? '');
+  }
+
+  environments(near: readonly string[]): Environment[] {
+    if (!this.namesSeveral) return [this.environment(near)];
+    return expandEnvironments(this.project, this.environmentName!, near).map((name) => this.environment(near, name));
   }
 
   get outStyle(): Style {

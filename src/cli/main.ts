@@ -39,7 +39,7 @@ function oneEnvironment(name: string, earlier: string | undefined): string {
   if (earlier !== undefined && earlier !== name)
     fail({
       message: `The environment is given twice, as ${earlier} and as ${name}.`,
-      fix: 'Give -e once. Nothing was run.',
+      fix: `Give -e once. For several environments, write -e ${earlier},${name}.`,
     });
   return name;
 }
@@ -48,7 +48,11 @@ export function createProgram(invocation: Invocation, args: readonly string[] = 
   const program = new Command('colonize')
     .description('Run the same plain Terraform in several environments.')
     .version(VERSION, '--version', 'print the version')
-    .option('-e, --environment <name>', 'the environment (or COLONIZE_ENVIRONMENT)', oneEnvironment)
+    .option(
+      '-e, --environment <name>',
+      'the environment (or COLONIZE_ENVIRONMENT); some commands take a,b or a pattern',
+      oneEnvironment,
+    )
     .option('-C <dir>', 'act as if started in this folder')
     .configureHelp({ showGlobalOptions: true })
     .showHelpAfterError('  fix: Run the command with --help to see what it takes.')

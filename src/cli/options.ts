@@ -47,7 +47,11 @@ const GROUPS = {
   script: (command) => command.option('-k, --skip-remote', 'do not run the setup script'),
   accept: (command) => command.option('-y, --accept', 'answer yes'),
   confirm: (command) =>
-    command.option('--confirm <environment>', 'name the environment, where it is protected or deletes are guarded'),
+    command.option(
+      '--confirm <environment>',
+      'name an environment that is protected or whose deletes are guarded (repeatable)',
+      collectList,
+    ),
   force: (command) => command.option('--force', 'destroy a leaf although a deployed one depends on it'),
   detailedExit: (command) => command.option('--detailed-exitcode', 'exit 2 if there are changes'),
   secrets: (command) => command.option('--show-sensitive', 'show sensitive values instead of masking them'),

@@ -2,26 +2,27 @@ import { appendFileSync } from 'node:fs';
 import { parseVars } from '../compose/values/command-line.js';
 import { systemProblem } from '../diagnostics/system.js';
 import type { Environment } from '../project/environment-names.js';
+import { acrossEnvironments, labelling, type Report } from '../report/environments.js';
 import { Progress } from '../report/progress.js';
 import { renderRunMarkdown } from '../report/run-markdown.js';
 import { question, renderApproval, renderDryRun, renderRun, runData } from '../report/run.js';
 import type { RunEvent, RunResult } from '../run/leaf/events.js';
 import type { Approval, Request } from '../run/leaf/request.js';
+import type { DryRun } from '../run/preview/dry-run.js';
 import { removeLastRun, writeLastRun } from '../workdir/last-run.js';
 import type { Invocation } from './invocation.js';
 import { ask, isPromptInterrupt } from './prompt.js';
-import { selected, type Selected, type SelectionOptions } from './selection.js';
+import { selected, selectedInEach, type Selected, type SelectionOptions } from './selection.js';
 import { STDERR } from './streams.js';
 
 export interface RunOptions extends SelectionOptions {
-  readonly var?: string[];
   readonly jobs?: number;
   readonly keepGoing?: boolean;
   readonly verbose?: boolean;
   readonly dryRun?: boolean;
   readonly skipRemote?: boolean;
   readonly accept?: boolean;
-  readonly confirm?: string;
+  readonly confirm?: string[];
   readonly force?: boolean;
   readonly detailedExitcode?: boolean;
   readonly destroy?: boolean;
@@ -33,18 +34,21 @@ export interface RunOptions extends SelectionOptions {
 
 const REDRAW_MS = 200;
 /** The commands that `report` describes. */
-const REPORTED = ['plan', 'apply', 'destroy', 'drift', 'validate', 'preflight', 'bootstrap'];
+const REPORTED = ['plan', 'apply', 'destroy', 'drift', 'validate', 'preflight', 'test', 'bootstrap'];
+const TAKE_SEVERAL = ['plan', 'apply', 'drift', 'validate', 'output'];
 /** The commands whose stdout is something other than a table. */
 const OWN_OUTPUT = ['tf', 'exec', 'output', 'prep'];
 
 /** The command line's side of a run: it listens, asks, and ends with a table and an exit code. */
 export class Runner {
-  readonly request: Request;
+  /** One for each environment. */
+  readonly requests: readonly Request[];
+  private readonly several: boolean;
 
   constructor(
     private readonly invocation: Invocation,
     private readonly options: RunOptions,
-    selection: Selected<Environment>,
+    selections: readonly Selected<Environment>[],
   ) {
     const { command, project, passed, json } = invocation;
     // A run that is refused must not leave an earlier one to be reported in its place.
@@ -69,7 +73,10 @@ export class Runner {
         line: 'Interrupted. Waiting for what is running to save its state; nothing new will start.',
       });
     });
-    this.request = {
+    this.several = invocation.namesSeveral && TAKE_SEVERAL.includes(command);
+    const overlap = command !== 'apply' && (options.jobs ?? 1) > 1;
+    const listenerFor = this.several ? labelling(progress.listener, selections, overlap) : () => progress.listener;
+    this.requests = selections.map((selection) => ({
       command,
       project,
       passed,
@@ -85,8 +92,8 @@ export class Runner {
       colour: (keepsStdout ? invocation.errStyle : invocation.outStyle).isColorSupported,
       consent: { accept: options.accept, confirm: options.confirm, ask: (approval) => this.ask(approval) },
       interrupt: invocation.interrupt,
-      listener: (event) => this.wasShown(event) || progress.listener(event),
-    };
+      listener: (event) => this.wasShown(event) || listenerFor(selection.environment.name)(event),
+    }));
     invocation.showProblems();
   }
 
@@ -108,12 +115,12 @@ export class Runner {
   }
 
   /** Keeps the result for `report`. A run that has done its work does not fail for want of that. */
-  private record(result: RunResult): void {
+  private record(result: Report): void {
     const { GITHUB_ACTIONS, GITHUB_STEP_SUMMARY } = process.env;
     try {
       if (GITHUB_ACTIONS === 'true' && GITHUB_STEP_SUMMARY)
         appendFileSync(GITHUB_STEP_SUMMARY, `${renderRunMarkdown(result)}\n`);
-      writeLastRun(this.request.project.root, result);
+      writeLastRun(this.invocation.project.root, result);
     } catch (error) {
       this.invocation.problems.warn(systemProblem(error, 'write', 'the report of this run'));
     }
@@ -129,29 +136,40 @@ export class Runner {
     else process.exitCode = saysChanges ? 2 : 0;
   }
 
-  finish(result: RunResult): void {
+  /** What is reported of a run, in one environment or in several. */
+  reportOf(results: readonly RunResult[]): Report {
+    return this.several ? acrossEnvironments(results) : results[0]!;
+  }
+
+  finish(results: readonly RunResult[]): void {
     const { invocation } = this;
-    if (REPORTED.includes(result.command)) this.record(result);
-    if (OWN_OUTPUT.includes(result.command) && !invocation.json)
-      invocation.tell(renderRun(result, invocation.errStyle));
-    else invocation.result(runData(result), (style) => renderRun(result, style));
-    this.setExitCode(result);
+    const report = this.reportOf(results);
+    if (REPORTED.includes(report.command)) this.record(report);
+    if (OWN_OUTPUT.includes(report.command) && !invocation.json)
+      invocation.tell(renderRun(report, invocation.errStyle));
+    else invocation.result(runData(report), (style) => renderRun(report, style));
+    this.setExitCode(report);
   }
 
   /** Ends a second run of the same command, whose result is not what goes to stdout. */
-  finishAside(result: RunResult): void {
-    if (result.leaves.length > 0) this.invocation.tell(renderRun(result, this.invocation.errStyle));
-    this.setExitCode(result);
+  finishAside(results: readonly RunResult[]): void {
+    const report = this.reportOf(results);
+    if (report.leaves.length > 0) this.invocation.tell(renderRun(report, this.invocation.errStyle));
+    this.setExitCode(report);
   }
 
   async dryRun(): Promise<void> {
-    const { command, environment } = this.request;
-    const leaves = await (
-      await import('../run/preview/dry-run.js')
-    ).dryRun(this.request, { ...this.options, scriptAfter: this.options.remoteStateAfterApply });
-    this.invocation.result({ command, environment: environment.name, dryRun: true, leaves }, () =>
-      renderDryRun(leaves),
+    const { command } = this.invocation;
+    const { dryRun } = await import('../run/preview/dry-run.js');
+    const found = await dryRun(this.requests, { ...this.options, scriptAfter: this.options.remoteStateAfterApply });
+    // A preflight's own environment has a name that the real run would not use.
+    const nameOf = ({ environment }: DryRun): string =>
+      this.several ? environment : this.requests[0]!.environment.name;
+    const runs = found.map((run) => ({ command, environment: nameOf(run), dryRun: true, leaves: run.leaves }));
+    const leaves = runs.flatMap(({ environment, leaves: all }) =>
+      all.map((leaf) => (this.several ? { ...leaf, path: `${leaf.path} in ${environment}` } : leaf)),
     );
+    this.invocation.result(this.several ? { command, runs } : runs[0], () => renderDryRun(leaves));
   }
 }
 
@@ -159,9 +177,12 @@ export async function runCommand(
   invocation: Invocation,
   paths: readonly string[],
   options: RunOptions,
-  work: (request: Request) => Promise<RunResult>,
+  work: (requests: readonly Request[]) => Promise<readonly RunResult[]>,
 ): Promise<void> {
-  const runner = new Runner(invocation, options, await selected(invocation, paths, options));
+  const selections = TAKE_SEVERAL.includes(invocation.command)
+    ? await selectedInEach(invocation, paths, options)
+    : [await selected(invocation, paths, options)];
+  const runner = new Runner(invocation, options, selections);
   if (options.dryRun) return runner.dryRun();
-  runner.finish(await work(runner.request));
+  runner.finish(await work(runner.requests));
 }

@@ -1,10 +1,14 @@
+import { parseVars } from '../compose/values/command-line.js';
+import { Diagnostics } from '../diagnostics/diagnostic.js';
 import type { Environment } from '../project/environment-names.js';
 import { isGlob } from '../project/paths.js';
+import { treeAt } from '../project/scope.js';
 import type { Wording } from '../run/leaf/request.js';
 import { fixedPart, select, type Criteria, type Selection } from '../run/order/selection.js';
 import type { Invocation } from './invocation.js';
 
 export interface SelectionOptions {
+  readonly var?: string[];
   readonly exclude?: string[];
   readonly tag?: string[];
   /** As `--changed=REF` it starts with `=`. Otherwise the word after the flag may be a ref or a path. */
@@ -49,7 +53,12 @@ export function wordingOf(invocation: Invocation, typed: readonly string[], opti
     ...(withDependencies ? ['--with-dependencies'] : []),
     ...(withDependents ? ['--with-dependents'] : []),
   ];
-  return { selection, place: invocation.placeWords, environmentFrom: invocation.environmentFrom };
+  return {
+    selection,
+    place: invocation.placeWords,
+    environmentFrom: invocation.environmentFrom,
+    environments: invocation.namesSeveral ? invocation.environmentName : undefined,
+  };
 }
 
 export async function selectIn<E extends Environment | undefined>(
@@ -57,6 +66,7 @@ export async function selectIn<E extends Environment | undefined>(
   typed: readonly string[],
   options: SelectionOptions,
   environmentNear: (near: readonly string[]) => E,
+  isLeftOut: (folder: string) => boolean = () => false,
 ): Promise<Selected<E>> {
   const { project, problems } = invocation;
   const { paths, near, ref } = scopeOf(invocation, typed, options);
@@ -67,7 +77,8 @@ export async function selectIn<E extends Environment | undefined>(
       : new (await import('../inspect/changed.js')).Changes(project, (git) => git.mergeBase(ref), near);
   const selection = await select(project, environment, {
     ...options,
-    paths,
+    paths: paths.filter((_, index) => !isLeftOut(near[index]!)),
+    vars: parseVars(options.var ?? []),
     exclude: options.exclude?.map((path) => invocation.pathOf(path)) ?? [],
     tags: options.tag ?? [],
     changed: changes && ((leaves) => changes.reasons(leaves, environment)),
@@ -93,6 +104,30 @@ export function selected(
   return selectIn(invocation, typed, options, (near) => invocation.environment(near));
 }
 
+/** The selection in each environment that was named. A path that only some of them list selects nothing in the others. */
+export async function selectedInEach(
+  invocation: Invocation,
+  typed: readonly string[],
+  options: SelectionOptions,
+): Promise<Selected<Environment>[]> {
+  if (!invocation.namesSeveral) return [await selected(invocation, typed, options)];
+  const { project } = invocation;
+  const { near } = scopeOf(invocation, typed, options);
+  const environments = invocation.environments(near);
+  const lacks = (environment: Environment, folder: string): boolean => {
+    const problems = new Diagnostics();
+    problems.attempt(() => treeAt(project, folder, environment, new Diagnostics()));
+    return problems.all.some(({ code }) => code === 'not-in-environment');
+  };
+  const selections: Selected<Environment>[] = [];
+  for (const environment of environments) {
+    const isElsewhere = (folder: string): boolean =>
+      lacks(environment, folder) && !environments.every((other) => lacks(other, folder));
+    selections.push(await selectIn(invocation, typed, options, () => environment, isElsewhere));
+  }
+  return selections;
+}
+
 /** With no environment given, the leaves of any environment. */
 export function selectedInAny(
   invocation: Invocation,
@@ -110,4 +145,14 @@ export function isNarrowed(
   { exclude, tag, changed, withDependencies, withDependents, shard }: SelectionOptions,
 ): boolean {
   return typed.some(isGlob) || [exclude, tag, changed, withDependencies, withDependents, shard].some(Boolean);
+}
+
+export async function selectedInEachOrAny(
+  invocation: Invocation,
+  typed: readonly string[],
+  options: SelectionOptions,
+): Promise<Selected<Environment | undefined>[]> {
+  return invocation.namesSeveral
+    ? selectedInEach(invocation, typed, options)
+    : [await selectedInAny(invocation, typed, options)];
 }

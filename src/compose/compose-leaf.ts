@@ -9,6 +9,7 @@ import { settingsFor, type Input } from '../project/settings.js';
 import { composeBackend } from './backend.js';
 import type { Code, ComposedLeaf, Values } from './composed-leaf.js';
 import { Sources } from './gather-terraform.js';
+import { withEnvironmentsNamed } from './input-environments.js';
 import { composePins } from './providers/pins.js';
 import { rewriteTerraform } from './rewrite-terraform.js';
 import { concealed } from './secrets/find.js';
@@ -87,7 +88,7 @@ class Composer {
       path,
       environment,
       settings,
-      inputs,
+      inputs: withEnvironmentsNamed(inputs, values, environment),
       values,
       plain,
       derived,

@@ -10,6 +10,10 @@ export interface Output {
   readonly sensitive: boolean;
   /** As a type constraint, where JSON alone would lose it: a set, a list or a map. */
   readonly type?: string | undefined;
+  /** In the engine's JSON for types. */
+  readonly exactType?: Value | undefined;
+  /** Of a value that is not wholly known: what is, and `true` in the place of what is not. */
+  readonly partly?: { readonly known: Value | undefined; readonly unknown: Value | undefined };
 }
 
 export type Outputs = ReadonlyMap<string, Output>;
@@ -49,7 +53,7 @@ interface PlanDocument {
 }
 
 const exactly = (json: string): Value => parseJson(textSource("the engine's output", json));
-const anyTrue = (value: Value | undefined): boolean =>
+export const anyTrue = (value: Value | undefined): boolean =>
   value !== undefined && (value.kind === 'bool' ? value.value : partsOf(value).some(anyTrue));
 
 function constraintOf(type: Value | undefined): string | undefined {
@@ -66,8 +70,9 @@ function constraintOf(type: Value | undefined): string | undefined {
     : `object({ ${names.map((name, index) => `${name} = ${parts[index]}`).join(', ')} })`;
 }
 
-function typeOf(output: Value | undefined): string | undefined {
-  const constraint = constraintOf(valueAt(output, 'type'));
+/** A type as a constraint, if a set, a list or a map is in it. */
+export function collectionType(type: Value | undefined): string | undefined {
+  const constraint = constraintOf(type);
   return constraint && /\b(set|list|map)\(/.test(constraint) ? constraint : undefined;
 }
 
@@ -87,7 +92,8 @@ function outputsIn(map: Value | undefined): Outputs {
       {
         value: valueAt(output, 'value') ?? NULL,
         sensitive: anyTrue(valueAt(output, 'sensitive')),
-        type: typeOf(output),
+        type: collectionType(valueAt(output, 'type')),
+        exactType: valueAt(output, 'type'),
       },
     ]),
   );
@@ -174,7 +180,9 @@ export class PlanJson {
           {
             value,
             sensitive: anyTrue(valueAt(change, 'after_sensitive')) || anyTrue(valueAt(planned, 'sensitive')),
-            type: typeOf(planned),
+            type: collectionType(valueAt(planned, 'type')),
+            exactType: valueAt(planned, 'type'),
+            partly: { known: valueAt(change, 'after'), unknown: valueAt(change, 'after_unknown') },
           },
         ];
       }),

@@ -9,12 +9,11 @@ import { placeOf } from '../diagnostics/source.js';
 import { inWords } from '../diagnostics/suggest.js';
 import { CONFIG_NAMES } from '../project/config.js';
 import { environmentNamed, type Environment } from '../project/environment-names.js';
-import { environmentNames, resolveEnvironment } from '../project/environments.js';
+import { environmentNames } from '../project/environments.js';
 import { DEPENDENCY_LOCK_FILE } from '../project/generated-names.js';
+import { leavesIn } from '../project/leaves-in.js';
 import { baseName, childPath, levelsOf, onDisk, parentPath, ROOT } from '../project/paths.js';
 import type { Project } from '../project/project.js';
-import { topOf } from '../project/scope.js';
-import { leavesOf, walkTree } from '../project/tree.js';
 import { matcherFor } from '../run/order/selection.js';
 import { readIfPresent } from '../workdir/disk.js';
 import { isComposedFrom, isToolOutput } from '../workdir/leaf-files.js';
@@ -30,22 +29,6 @@ function aspectsWithSettings(project: Project, leaf: ComposedLeaf): Map<string, 
       'the settings',
       JSON.stringify([hooks.map(({ when, run }) => [when, run]), dependsOn.map(({ path }) => path)]),
     );
-}
-
-/** The leaves of an environment in the trees that hold these folders. */
-export function leavesIn(project: Project, name: string, near: readonly string[]): Set<string> {
-  const ignored = new Diagnostics();
-  const environment = ignored.attempt(() => resolveEnvironment(project, name, near));
-  const tops = environment
-    ? near.flatMap(
-        (path) => ignored.attempt(() => (project.folder(path).entries.length > 0 ? topOf(project, path) : [])) ?? [],
-      )
-    : [];
-  return new Set(
-    [...new Set(tops)].flatMap(
-      (top) => ignored.attempt(() => leavesOf(walkTree(project, top, environment, ignored))) ?? [],
-    ),
-  );
 }
 
 /** What differs between a commit and the work tree. */

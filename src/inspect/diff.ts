@@ -1,5 +1,6 @@
 import { structuredPatch } from 'diff';
 import type { ComposedLeaf } from '../compose/composed-leaf.js';
+import { describeSource } from '../compose/input-environments.js';
 import { pinIdentity, type Pin } from '../compose/providers/lock-file.js';
 import { relevantPins } from '../compose/providers/needs.js';
 import { counted } from '../diagnostics/suggest.js';
@@ -147,7 +148,7 @@ function compare(project: Project, left: ComposedLeaf, right: ComposedLeaf, mask
   return [
     ...values(left, right, masking),
     ...both('input', ({ inputs }) =>
-      inputs.map(({ name, path, output }) => [name, stringValue(`${output} of ${path}`)]),
+      inputs.map((input) => [input.name, stringValue(`${input.output} of ${describeSource(input)}`)]),
     ).map((found) => ({ ...found, hidden: false })),
     ...sources(left, right, masking),
     ...pins(project, left, right),

@@ -39,7 +39,15 @@ export interface Explanation extends ExplainedProviders {
     readonly settings: Readonly<Record<string, Setting>>;
   };
   readonly inputs: Readonly<
-    Record<string, Place & { readonly from: string; readonly output: string; readonly mock: Value | undefined }>
+    Record<
+      string,
+      Place & {
+        readonly from: string;
+        readonly environment: string | undefined;
+        readonly output: string;
+        readonly mock: Value | undefined;
+      }
+    >
   >;
   readonly hooks: readonly (Place & { readonly when: readonly string[]; readonly run: string })[];
 }
@@ -116,9 +124,9 @@ function explainLeaf(project: Project, leaf: ComposedLeaf, name: string | undefi
     inputs: Object.fromEntries(
       leaf.inputs
         .filter(wanted)
-        .map(({ name, path: from, output, mock, at }) => [
+        .map(({ name, path: from, environment: source, output, mock, at }) => [
           name,
-          { from, output, mock: mock && masking.hidesName(name) ? MASKED : mock, ...placeAt(at) },
+          { from, environment: source, output, mock: mock && masking.hidesName(name) ? MASKED : mock, ...placeAt(at) },
         ]),
     ),
     hooks: settings.hooks.map(({ when, run, at }) => ({ when, run: masking.text(run), ...placeAt(at) })),

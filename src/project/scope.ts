@@ -76,6 +76,7 @@ export function treeAt(
       fail({
         at,
         path,
+        code: 'not-in-environment',
         message: `${path} is not part of ${environment.name}: only other environments list it (${placeOf(elsewhere.at!)}).`,
         fix: `Choose one of those environments, or add it to the order file that ${environment.name} uses.`,
       });

@@ -39,7 +39,12 @@ const retries = v.object({
 
 const input = v.object({
   from: described('The leaf whose output it is.', someText),
-  output: v.optional(described("The output's name, if it is not the variable's.", someText)),
+  output: v.optional(
+    described("The output's name, if it is not the variable's. Keys and indexes may follow.", someText),
+  ),
+  environment: v.optional(
+    described('The environment that the leaf is read in, if not this one. It may use ${var.name}.', someText),
+  ),
   mock: v.optional(
     described('What to plan with while the output is not known. Such a plan is never applied.', v.unknown()),
   ),

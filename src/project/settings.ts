@@ -6,6 +6,7 @@ import { overEngine, type EngineChoice } from './engine-choice.js';
 import { matchesPattern, type Environment } from './environment-names.js';
 import { settingsNaming } from './file-kinds.js';
 import { layersOf } from './layers.js';
+import { parseOutputPath, type OutputPath } from './output-path.js';
 import { isWithin, parentPath, resolvePath, ROOT } from './paths.js';
 import type { Project } from './project.js';
 import { parseSettings, PHASES, type Moment, type Phase, type SettingsFile, type Step } from './settings-file.js';
@@ -24,7 +25,11 @@ export interface Dependency {
 
 export interface Input extends Dependency {
   readonly name: string;
+  /** As it was written. */
   readonly output: string;
+  readonly outputPath: OutputPath;
+  /** Nothing for the leaf's own. Composing fills in the values that it uses. */
+  readonly environment: string | undefined;
   readonly mock: Value | undefined;
 }
 
@@ -95,9 +100,11 @@ function withFile(
     const when = PHASES.flatMap((phase) => [hook[phase] ?? []].flat().map((step) => `${phase} ${step}` as const));
     return applies(hook.environments) ? [{ when, run: hook.run, at: at('hooks', index, 'run') }] : [];
   });
-  const inputs = Object.entries(data.inputs).map(([name, { from, output = name }]): Input => ({
+  const inputs = Object.entries(data.inputs).map(([name, { from, output = name, environment: source }]): Input => ({
     name,
     output,
+    outputPath: parseOutputPath(output, at('inputs', name)),
+    environment: source,
     path: resolvePath(level, from),
     mock: valueAt(document, 'inputs', name, 'mock'),
     at: at('inputs', name),

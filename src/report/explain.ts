@@ -1,9 +1,10 @@
+import { describeSource } from '../compose/input-environments.js';
 import { MASK } from '../compose/secrets/redactor.js';
 import { oneLine } from '../diagnostics/text.js';
 import { printValue } from '../hcl/print.js';
 import type { Value } from '../hcl/value.js';
-import type { ExplainedValue, Explanation } from '../inspect/explain.js';
 import type { ExplainedEngine, ExplainedProviders, Requirement } from '../inspect/explain-providers.js';
+import type { ExplainedValue, Explanation } from '../inspect/explain.js';
 import type { Place } from '../inspect/place.js';
 import type { Style } from './style.js';
 import { columns } from './table.js';
@@ -96,7 +97,7 @@ export function renderExplanation(
     ([name, input]) =>
       [
         oneLine(
-          `${name} = output "${input.output}" of ${input.from}${input.mock ? `, mock ${valueText(input.mock)}` : ''}`,
+          `${name} = output "${input.output}" of ${describeSource({ ...input, path: input.from })}${input.mock ? `, mock ${valueText(input.mock)}` : ''}`,
         ),
         placeText(input),
       ] as const,
@@ -138,7 +139,11 @@ export function renderAcross(explanations: readonly Explanation[], name: string,
   const row = ({ leaf, values, inputs }: Explanation): string[] => {
     const [value, input] = [values[name], inputs[name]];
     if (input)
-      return [oneLine(leaf), oneLine(`output "${input.output}" of ${input.from}`), style.dim(placeText(input))];
+      return [
+        oneLine(leaf),
+        oneLine(`output "${input.output}" of ${describeSource({ ...input, path: input.from })}`),
+        style.dim(placeText(input)),
+      ];
     return value
       ? [oneLine(leaf), valueText(value.value), style.dim(placeText(value, value.origin))]
       : [oneLine(leaf), style.dim('not set')];

@@ -1,29 +1,43 @@
+import { describeSource } from '../compose/input-environments.js';
 import { oneLine } from '../diagnostics/text.js';
 import { baseName, levelsOf, parentPath, ROOT } from '../project/paths.js';
 import type { Edge } from '../run/order/graph.js';
 import type { Style } from './style.js';
 
 /** For each leaf in run order, the leaves that it comes after. */
-export type Edges = ReadonlyMap<string, readonly Edge[]>;
+export type Edges = ReadonlyMap<string, readonly ShownEdge[]>;
+
+/** An input may come from a leaf in another environment. */
+type ShownEdge = Edge & { readonly environment?: string | undefined };
+
+const sourceOf = ({ node, environment }: ShownEdge): string => describeSource({ path: node, environment });
+const nodesIn = (edges: Edges): string[] => [
+  ...new Set([...edges.keys(), ...[...edges.values()].flat().map(sourceOf)]),
+];
 
 const pairs = (edges: Edges): { from: string; to: string; kind: Edge['kind'] }[] =>
-  [...edges].flatMap(([to, list]) => list.map(({ node, kind }) => ({ from: node, to, kind })));
+  [...edges].flatMap(([to, list]) => list.map((edge) => ({ from: sourceOf(edge), to, kind: edge.kind })));
 
 export function graphData(edges: Edges): object {
   return {
-    leaves: [...edges].map(([path, list]) => ({ path, after: list.map(({ node }) => node) })),
-    edges: pairs(edges),
+    leaves: [...edges].map(([path, list]) => ({
+      path,
+      after: list.flatMap(({ node, environment }) => (environment === undefined ? node : [])),
+    })),
+    edges: [...edges].flatMap(([to, list]) =>
+      list.map(({ node, kind, environment }) => ({ from: node, to, kind, environment })),
+    ),
   };
 }
 
 export const GRAPH_FORMATS = {
   text(edges: Edges): string {
-    const why = ({ node, kind }: Edge): string =>
-      `  after ${oneLine(node)} (${kind === 'order' ? 'build order' : kind})\n`;
+    const why = (edge: ShownEdge): string =>
+      `  after ${oneLine(sourceOf(edge))} (${edge.kind === 'order' ? 'build order' : edge.kind})\n`;
     return [...edges].map(([path, list]) => `${oneLine(path)}\n${list.map(why).join('')}`).join('');
   },
   mermaid(edges: Edges): string {
-    const ids = new Map([...edges.keys()].map((path, index) => [path, `n${index}`]));
+    const ids = new Map(nodesIn(edges).map((path, index) => [path, `n${index}`]));
     const label = (path: string): string => path.replace(/[^\p{L}\p{N} /._-]/gu, (char) => `#${char.codePointAt(0)};`);
     const nodes = [...ids].map(([path, id]) => `  ${id}["${label(path)}"]\n`);
     const links = pairs(edges).map(
@@ -36,7 +50,9 @@ export const GRAPH_FORMATS = {
     const links = pairs(edges).map(
       ({ from, to, kind }) => `  ${id(from)} -> ${id(to)}${kind === 'order' ? ' [style=dashed]' : ''};\n`,
     );
-    return `digraph colonize {\n${[...edges.keys()].map((path) => `  ${id(path)};\n`).join('')}${links.join('')}}\n`;
+    return `digraph colonize {\n${nodesIn(edges)
+      .map((path) => `  ${id(path)};\n`)
+      .join('')}${links.join('')}}\n`;
   },
 };
 
@@ -78,11 +94,11 @@ export function renderList(leaves: readonly string[], reasons: ReadonlyMap<strin
 /** GitHub allows 256 jobs in a matrix, and GitLab 200. */
 const LARGEST_MATRIX = 200;
 
-export function matrixData(waves: readonly (readonly string[])[]): { waves: { include: { leaf: string }[] }[] } {
+export function matrixData<T>(waves: readonly (readonly T[])[]): { waves: { include: T[] }[] } {
   const parts = waves.flatMap((wave) =>
     Array.from({ length: Math.ceil(wave.length / LARGEST_MATRIX) }, (_, index) =>
       wave.slice(index * LARGEST_MATRIX, (index + 1) * LARGEST_MATRIX),
     ),
   );
-  return { waves: parts.map((part) => ({ include: part.map((leaf) => ({ leaf })) })) };
+  return { waves: parts.map((part) => ({ include: part })) };
 }

@@ -6,6 +6,7 @@ import type { Outcome, RunResult } from '../run/leaf/events.js';
 import type { Approval } from '../run/leaf/request.js';
 import type { DryLeaf } from '../run/preview/leaf-script.js';
 import { NO_CHANGES, type Counts, type ResourceAction } from '../workdir/counts.js';
+import type { Report } from './environments.js';
 import type { Style } from './style.js';
 import { columns, duration } from './table.js';
 
@@ -44,7 +45,8 @@ function outcomeData({ path, status, plan, reason, ms, error }: Outcome, command
   };
 }
 
-export function runData({ command, environment, leaves }: RunResult, inFull = false): object {
+export function runData({ command, environment, leaves, runs }: Report, inFull = false): object {
+  if (runs) return { command, runs: runs.map((run) => runData(run, inFull)) };
   return { command, environment, leaves: leaves.map((outcome) => outcomeData(outcome, command, inFull)) };
 }
 

@@ -10,10 +10,10 @@ import type { Action } from './tasks.js';
 /** By key. Each is the very function that the command of that name runs. */
 export const LEAF_ACTIONS: Record<string, Action> = {
   r: { title: 'prep', command: 'prep', run: (request) => finishPrep(request, true) },
-  v: { title: 'validate', command: 'validate', run: validate },
-  p: { title: 'plan', command: 'plan', run: (request) => plan(request) },
-  a: { title: 'apply', command: 'apply', run: (request) => apply(request, { ask: true }) },
-  A: { title: 'replan and apply', command: 'apply', run: (request) => apply(request, { replan: true, ask: true }) },
+  v: { title: 'validate', command: 'validate', run: (request) => validate([request]) },
+  p: { title: 'plan', command: 'plan', run: (request) => plan([request]) },
+  a: { title: 'apply', command: 'apply', run: (request) => apply([request], { ask: true }) },
+  A: { title: 'replan and apply', command: 'apply', run: (request) => apply([request], { replan: true, ask: true }) },
   d: { title: 'destroy', command: 'destroy', run: destroy },
 };
 

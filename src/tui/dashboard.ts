@@ -82,7 +82,7 @@ export class Dashboard {
           passed: action.passed ?? [],
           leaves,
           wording: { place: [], selection: leaves.map(fullPath) },
-          graph: buildGraph(base.project, base.environment, leaves),
+          graph: buildGraph(base.project, base.environment, leaves, base.vars),
         };
       },
       log: (environment, path, line) => {

@@ -2,7 +2,7 @@ import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { diagnosticsIn } from '../diagnostics/system.js';
 import type { Outcome, RunEvent } from '../run/leaf/events.js';
 import type { Request } from '../run/leaf/request.js';
-import { Mutex } from '../run/leaf/mutex.js';
+import { Mutex } from '../run/order/mutex.js';
 
 export interface Action {
   readonly title: string;

@@ -8,6 +8,7 @@ const LAST_PLAN = `${RECORDS_FOLDER}/last-plan.json`;
 
 /** The latest attempt to plan in this checkout. A bare `apply` is judged against it. */
 export interface LastPlan {
+  /** Several are joined with commas. A bare `apply` then counts as for another. */
   readonly environment: string;
   readonly succeeded: boolean;
 }

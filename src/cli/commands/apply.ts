@@ -1,10 +1,11 @@
 import { resolve } from 'node:path';
 import { Option, type Command } from 'commander';
 import { fail } from '../../diagnostics/diagnostic.js';
+import { bundleFiles } from '../bundle-files.js';
 import type { Invocation } from '../invocation.js';
 import { collect, define, RUN_OPTIONS } from '../options.js';
 import type { RunOptions } from '../runner.js';
-import { selected, selectedInAny, wordingOf } from '../selection.js';
+import { selectedInAny, selectedInEach, wordingOf } from '../selection.js';
 
 interface Options extends RunOptions {
   readonly bundle?: string[];
@@ -26,38 +27,46 @@ async function applySaved(invocation: Invocation, paths: string[], options: Opti
     const name = plannedEnvironment({ project, leaves, wording, everywhere: () => graph().leaves });
     invocation.setEnvironment(name, 'from the saved plans');
   }
-  await runCommand(invocation, paths, options, (request) =>
-    apply(request, { replan: options.replan, scriptAfter: options.remoteStateAfterApply }),
+  await runCommand(invocation, paths, options, (requests) =>
+    apply(requests, { replan: options.replan, scriptAfter: options.remoteStateAfterApply }),
   );
 }
 
 async function applyBundled(invocation: Invocation, paths: string[], options: Options, files: string[]): Promise<void> {
-  const [{ Runner }, { applyBundles }, { planDeferred }, { readBundles, checkDestination }] = await Promise.all([
-    import('../runner.js'),
-    import('../../run/bundle/unpack.js'),
-    import('../../run/bundle/pack.js'),
-    import('../../run/bundle/format.js'),
-  ]);
+  const [{ Runner }, { applyBundles }, { planDeferred }, { readBundles, checkDestination, environmentOf }] =
+    await Promise.all([
+      import('../runner.js'),
+      import('../../run/bundle/unpack.js'),
+      import('../../run/bundle/pack.js'),
+      import('../../run/bundle/format.js'),
+    ]);
   const bundles = readBundles(files.map((file) => resolve(invocation.folder, file)));
-  const next = options.bundleDeferred === undefined ? undefined : resolve(invocation.folder, options.bundleDeferred);
-  if (next !== undefined) checkDestination(next);
-  if (invocation.environmentName === undefined) invocation.setEnvironment(bundles[0]!.environment, 'from the bundle');
-  const runner = new Runner(invocation, options, await selected(invocation, paths, options));
+  if (invocation.environmentName === undefined) invocation.setEnvironment(environmentOf(bundles), 'from the bundle');
+  const next = options.bundleDeferred === undefined ? undefined : bundleFiles(invocation, options.bundleDeferred);
+  const runner = new Runner(invocation, options, await selectedInEach(invocation, paths, options));
+  if (next) for (const { environment } of runner.requests) checkDestination(next(environment.name));
   const applied = await applyBundles(
-    runner.request,
+    runner.requests,
     { replan: options.replan, scriptAfter: options.remoteStateAfterApply, replansLater: next !== undefined },
     bundles,
   );
   runner.finish(applied);
-  if (next === undefined || invocation.interrupted || applied.leaves.some(({ status }) => status === 'failed')) return;
-  runner.finishAside(await planDeferred(runner.request, applied, bundles, next));
+  if (!next || invocation.interrupted || applied.some(({ leaves }) => leaves.some(({ status }) => status === 'failed')))
+    return;
+  runner.finishAside(await planDeferred(runner.requests, applied, bundles, next));
 }
 
 export function applyCommand(program: Command, invocation: Invocation): void {
   define(program, {
     name: 'apply [paths...]',
     description: 'apply the saved plans',
-    examples: ['apply', 'apply -e prod app/web', 'apply -e dev --replan -y', 'apply -e prod --bundle plan.bundle'],
+    examples: [
+      'apply',
+      'apply -e prod app/web',
+      'apply -e dev --replan -y',
+      'apply -e dev,staging,prod',
+      'apply -e prod --bundle plan.bundle',
+    ],
     options: [...RUN_OPTIONS, 'dryRun', 'script', 'accept', 'confirm', 'force'],
   })
     .option('--replan', 'plan the leaves that need it, show each plan and ask')

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { inWords } from '../../diagnostics/suggest.js';
+import { reportOn } from '../../report/environments.js';
 import type { Invocation } from '../invocation.js';
 import { define } from '../options.js';
 
@@ -18,7 +19,7 @@ export function bundleCommand(program: Command, invocation: Invocation): void {
       import('../../report/run.js'),
     ]);
     const bundles = readBundles(files.map((file) => resolve(invocation.folder, file)));
-    const result = plannedIn(bundles);
+    const result = reportOn(plannedIn(bundles));
     const { engine } = bundles[0]!;
     const versions = new Set(bundles.flatMap((each) => each.leaves.map((leaf) => leaf.engine ?? each.engine)));
     invocation.result(

@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import type { Command } from 'commander';
 import type { Invocation } from '../invocation.js';
 import { define, formatOption } from '../options.js';
-import { isNarrowed, scopeOf, selectedInAny, type SelectionOptions } from '../selection.js';
+import { isNarrowed, scopeOf, selectedInEachOrAny, type SelectionOptions } from '../selection.js';
 import { VERSION } from './version.js';
 
 interface Options extends SelectionOptions {
@@ -26,16 +26,28 @@ export function checkCommand(program: Command, invocation: Invocation): void {
         import('../../report/check.js'),
       ]);
       const { near } = scopeOf(invocation, paths, options);
-      const environment = invocation.environmentName === undefined ? undefined : invocation.environment(near);
-      const leaves = isNarrowed(paths, options) ? (await selectedInAny(invocation, paths, options)).leaves : undefined;
+      const environments = invocation.environmentName === undefined ? undefined : invocation.environments(near);
+      const selections = isNarrowed(paths, options) ? await selectedInEachOrAny(invocation, paths, options) : undefined;
+      const leaves = selections && [...new Set(selections.flatMap((selection) => selection.leaves))];
       const { project } = invocation;
-      const checked = await check(project, { near, leaves, environment }, options.strict ?? false);
+      const strict = options.strict ?? false;
+      const checked = await check(project, { near, leaves, environments }, strict);
       invocation.markShown(project.warnings);
       process.exitCode = checked.diagnostics.some(({ severity }) => severity === 'error') ? 1 : 0;
       const prefix = (): string => folderInRepository(project.root);
       const inRepository = (base: string) => (path: string) => posix.join(base, path);
       if (options.format === 'sarif')
         return invocation.document(report.sarifData(checked, inRepository(prefix()), VERSION));
+      if (invocation.json && invocation.namesSeveral) {
+        const runs: object[] = [];
+        for (const [index, environment] of environments!.entries())
+          runs.push(
+            report.checkData(
+              await check(project, { near, leaves: selections?.[index]!.leaves, environments: [environment] }, strict),
+            ),
+          );
+        return invocation.document({ command: 'check', runs });
+      }
       if (options.format === 'text' && !invocation.json) invocation.show(checked.diagnostics);
       invocation.result(
         report.checkData(checked),

@@ -23,6 +23,7 @@ import { planCommand } from './plan.js';
 import { preflightCommand } from './preflight.js';
 import { prepCommand } from './prep.js';
 import { reportCommand } from './report.js';
+import { testCommand } from './test.js';
 import { tfCommand } from './tf.js';
 import { uiCommand } from './ui.js';
 import { validateCommand } from './validate.js';
@@ -49,6 +50,7 @@ export const COMMANDS: Record<string, (program: Command, invocation: Invocation)
   lock: lockCommand,
   drift: driftCommand,
   preflight: preflightCommand,
+  test: testCommand,
   adopt: adoptCommand,
   bootstrap: bootstrapCommand,
   report: reportCommand,

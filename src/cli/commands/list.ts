@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
+import type { Style } from '../../report/style.js';
 import type { Invocation } from '../invocation.js';
 import { define, formatOption } from '../options.js';
-import { selectedInAny, type SelectionOptions } from '../selection.js';
+import { selectedInEachOrAny, type SelectionOptions } from '../selection.js';
 
 export function listCommand(program: Command, invocation: Invocation): void {
   define(program, {
@@ -13,24 +14,41 @@ export function listCommand(program: Command, invocation: Invocation): void {
     .option('--tree', 'show them under their branches')
     .addOption(formatOption('text', 'json', 'matrix'))
     .action(async (paths: string[], options: SelectionOptions & { tree?: boolean; format: string }) => {
-      const [{ renderTree, renderList, matrixData }, { wavesOf }] = await Promise.all([
+      const [{ renderTree, renderList, matrixData }, { wavesAcross }] = await Promise.all([
         import('../../report/graph.js'),
-        import('../../run/order/queue.js'),
+        import('../../run/order/waves.js'),
       ]);
-      const selection = await selectedInAny(invocation, paths, options);
-      const { reasons, removed } = selection;
-      const [graph, environment] = [selection.graph(), selection.environment?.name ?? null];
-      graph.check(selection.leaves);
-      if (options.format === 'matrix')
+      const selections = await selectedInEachOrAny(invocation, paths, options);
+      const several = invocation.namesSeveral;
+      for (const { graph, leaves } of selections) graph().check(leaves);
+      if (options.format === 'matrix') {
+        const names = selections.map(({ environment }) => environment?.name ?? null);
+        const waves = wavesAcross(invocation.project, selections).map((wave) =>
+          several ? wave : wave.map(({ leaf }) => ({ leaf })),
+        );
         return invocation.document(
-          { environment, ...matrixData(wavesOf(graph.order(selection.leaves, 'bind'))) },
+          { ...(several ? { environments: names } : { environment: names[0] }), ...matrixData(waves) },
           null,
         );
-      const leaves = graph.inRunOrder(selection.leaves);
-      const shownReasons = options.changed === undefined ? new Map<string, string>() : reasons;
-      invocation.result(
-        { environment, leaves: leaves.map((path) => ({ path, reason: reasons.get(path) ?? null })), removed },
-        (style) => (options.tree ? renderTree : renderList)(leaves, shownReasons, style),
-      );
+      }
+      const runs = selections.map(({ environment, graph, leaves, reasons, removed }) => ({
+        environment: environment?.name ?? null,
+        leaves: graph()
+          .inRunOrder(leaves)
+          .map((path) => ({ path, reason: reasons.get(path) ?? null })),
+        removed,
+      }));
+      const render =
+        (style: Style) =>
+        (run: (typeof runs)[number], index: number): string => {
+          const reasons = options.changed === undefined ? new Map<string, string>() : selections[index]!.reasons;
+          const text = (options.tree ? renderTree : renderList)(
+            run.leaves.map(({ path }) => path),
+            reasons,
+            style,
+          );
+          return several ? text.replace(/^(?=.)/gm, `${run.environment}\t`) : text;
+        };
+      invocation.result(several ? { command: 'list', runs } : runs[0], (style) => runs.map(render(style)).join(''));
     });
 }

@@ -4,7 +4,7 @@ import type { Outputs } from '../../engine/json.js';
 import type { Invocation } from '../invocation.js';
 import { define, RUN_OPTIONS } from '../options.js';
 import type { RunOptions } from '../runner.js';
-import { selected } from '../selection.js';
+import { selectedInEach } from '../selection.js';
 
 interface Options extends RunOptions {
   readonly name?: string;
@@ -26,16 +26,21 @@ export function outputCommand(program: Command, invocation: Invocation): void {
         import('../../report/outputs.js'),
       ]);
       const { name, paths } = invocation.nameAndPaths(options.name, first, rest);
-      const runner = new Runner(invocation, options, await selected(invocation, paths, options));
+      const runner = new Runner(invocation, options, await selectedInEach(invocation, paths, options));
       if (options.dryRun) return runner.dryRun();
-      const result = await outputs(runner.request);
+      const results = await outputs(runner.requests);
+      const result = runner.reportOf(results);
       const chosen = (all: Outputs): Outputs =>
         new Map(
           [...all].flatMap(([key, output]) =>
             (name ?? key) === key ? [[key, { ...output, sensitive: output.sensitive && !options.showSensitive }]] : [],
           ),
         );
-      const shown = new Map([...result.outputs].map(([path, all]) => [path, chosen(all)]));
+      const each = results.map((run) => new Map([...run.outputs].map(([path, all]) => [path, chosen(all)])));
+      const labelled = each.flatMap((leaves, index) =>
+        [...leaves].map(([path, all]) => [`${path} in ${results[index]!.environment}`, all] as const),
+      );
+      const shown = result.runs ? new Map(labelled) : each[0]!;
       const found = [...shown.values()].flatMap((all) => [...all.values()]);
       runner.setExitCode(result);
       if (found.some(({ sensitive }) => sensitive))
@@ -44,13 +49,14 @@ export function outputCommand(program: Command, invocation: Invocation): void {
           fix: 'Add --show-sensitive to see them.',
         });
       if (name !== undefined && found.length === 0 && !process.exitCode) {
-        const known = [...result.outputs.values()].flatMap((all) => [...all.keys()]);
+        const known = results.flatMap((run) => [...run.outputs.values()]).flatMap((all) => [...all.keys()]);
         invocation.problems.error({
           message: `No selected leaf has an output named "${name}" in ${result.environment}.`,
           fix: `${didYouMean(name, known)}Check the name, and that the leaf is applied.`,
         });
         process.exitCode = 1;
       }
-      invocation.result(report.outputsData(shown), (style) => report.renderOutputs(shown, name !== undefined, style));
+      const data = result.runs ? { command: 'output', runs: each.map(report.outputsData) } : report.outputsData(shown);
+      invocation.result(data, (style) => report.renderOutputs(shown, name !== undefined && !result.runs, style));
     });
 }

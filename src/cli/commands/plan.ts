@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { resolve } from 'node:path';
+import { bundleFiles } from '../bundle-files.js';
 import type { Invocation } from '../invocation.js';
 import { define, RUN_OPTIONS } from '../options.js';
-import { runAction } from '../run-action.js';
+import { runInEachAction } from '../run-action.js';
 import type { RunOptions } from '../runner.js';
 
 interface Options extends RunOptions {
@@ -19,16 +19,15 @@ export function planCommand(program: Command, invocation: Invocation): void {
     .option('--destroy', 'plan to destroy everything')
     .option('--cached', 'reuse a saved plan whose inputs are unchanged')
     .option('--upgrade', 'upgrade providers and modules first')
-    .option('--bundle <file>', 'also pack the plans into this file, to apply elsewhere')
+    .option(
+      '--bundle <file>',
+      'also pack the plans into this file (for several environments, this folder), to apply elsewhere',
+    )
     .action(
-      runAction<Options>(invocation, async (request, options) =>
-        options.bundle === undefined
-          ? (await import('../../run/commands/plan.js')).plan(request, options)
-          : (await import('../../run/bundle/pack.js')).planToBundle(
-              request,
-              options,
-              resolve(invocation.folder, options.bundle),
-            ),
-      ),
+      runInEachAction<Options>(invocation, async (requests, options) => {
+        if (options.bundle === undefined) return (await import('../../run/commands/plan.js')).plan(requests, options);
+        const { planToBundles } = await import('../../run/bundle/pack.js');
+        return planToBundles(requests, options, bundleFiles(invocation, options.bundle, options.shard?.index));
+      }),
     );
 }

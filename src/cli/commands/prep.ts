@@ -34,7 +34,7 @@ export function prepCommand(program: Command, invocation: Invocation): void {
           import('../../run/prep/hooks-and-modules.js'),
         ]);
         outcomes = await finishPrep(
-          new Runner(invocation, options, { ...selection, leaves: unfinished }).request,
+          new Runner(invocation, options, [{ ...selection, leaves: unfinished }]).requests[0]!,
           options.get,
         );
       }

@@ -1,19 +1,20 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { fail } from '../../diagnostics/diagnostic.js';
-import type { RunResult } from '../../run/leaf/events.js';
+import { matchesPattern } from '../../project/environment-names.js';
+import { reportOn, type Report } from '../../report/environments.js';
 import { readLastRun } from '../../workdir/last-run.js';
 import type { Invocation } from '../invocation.js';
 import { collect, define, formatOption } from '../options.js';
 
-async function subject(invocation: Invocation, files: readonly string[]): Promise<RunResult> {
+async function subject(invocation: Invocation, files: readonly string[]): Promise<Report> {
   if (files.length === 0)
     return (
-      readLastRun<RunResult>(invocation.project.root) ??
+      readLastRun<Report>(invocation.project.root) ??
       fail({ message: 'There is no run to report.', fix: 'Run "colonize plan" first, or name a bundle.' })
     );
   const { readBundles, plannedIn } = await import('../../run/bundle/format.js');
-  return plannedIn(readBundles(files.map((file) => resolve(invocation.folder, file))));
+  return reportOn(plannedIn(readBundles(files.map((file) => resolve(invocation.folder, file)))));
 }
 
 export function reportCommand(program: Command, invocation: Invocation): void {
@@ -31,8 +32,13 @@ export function reportCommand(program: Command, invocation: Invocation): void {
         import('../../report/run-markdown.js'),
         import('../../report/run-junit.js'),
       ]);
-      const result = await subject(invocation, [...files, ...bundle]);
-      if ((invocation.environmentName ?? result.environment) !== result.environment) {
+      const whole = await subject(invocation, [...files, ...bundle]);
+      const patterns = invocation.environmentName?.split(',') ?? ['*'];
+      const wanted = (whole.runs ?? [whole]).filter((run) =>
+        patterns.some((pattern) => matchesPattern(pattern.trim(), run.environment)),
+      );
+      const result = invocation.environmentName === undefined || wanted.length === 0 ? whole : reportOn(wanted);
+      if (wanted.length === 0) {
         fail({
           message: `That ${result.command} was in ${result.environment}, not in ${invocation.environmentName}.`,
           fix: 'Run the command that you want a report of, and then report.',

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Invocation } from '../invocation.js';
 import { define, RUN_OPTIONS } from '../options.js';
-import { runAction } from '../run-action.js';
+import { runInEachAction } from '../run-action.js';
 
 export function validateCommand(program: Command, invocation: Invocation): void {
   define(program, {
@@ -10,6 +10,8 @@ export function validateCommand(program: Command, invocation: Invocation): void 
     examples: ['validate -e dev', 'validate -e prod --jobs 8 --keep-going'],
     options: [...RUN_OPTIONS, 'shard', 'dryRun'],
   }).action(
-    runAction(invocation, async (request) => (await import('../../run/commands/validate.js')).validate(request)),
+    runInEachAction(invocation, async (requests) =>
+      (await import('../../run/commands/validate.js')).validate(requests),
+    ),
   );
 }

@@ -14,6 +14,7 @@ import {
 import { backendBlocksIn, printBackend } from '../backend.js';
 import type { ComposedLeaf } from '../composed-leaf.js';
 import { factLine, header, withJsonHeader } from '../generated-mark.js';
+import { describeSource } from '../input-environments.js';
 import { printProviders } from '../providers/combine.js';
 import type { TerraformSource } from '../terraform/files.js';
 import { SOURCE_PREFIX } from '../values/binding.js';
@@ -161,7 +162,7 @@ export function generatedFiles(config: Config, leaf: ComposedLeaf): GeneratedFil
   const isDefault = backend.at === undefined && backend.settings.size === 0;
   if (backend.type !== 'cloud' && !isDefault)
     files.push(file(backendFileName(leaf), printBackend(backend), backend.mode & valuesMode));
-  const inputs = leaf.inputs.map(({ name, path, output }) => `${name} = ${output} of ${path}`).join(', ');
+  const inputs = leaf.inputs.map((input) => `${input.name} = ${input.output} of ${describeSource(input)}`).join(', ');
   const facts =
     factLine('environment', leaf.environment.name) +
     factLine('workspace', backend.workspace) +

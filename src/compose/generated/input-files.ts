@@ -6,6 +6,7 @@ import { INPUT_OVERRIDE_FILE, INPUT_VALUES_FILE } from '../../project/generated-
 import type { Input } from '../../project/settings.js';
 import type { ComposedLeaf } from '../composed-leaf.js';
 import { header } from '../generated-mark.js';
+import { describeSource } from '../input-environments.js';
 import { SOURCE_PREFIX } from '../values/binding.js';
 import { modeFrom, type GeneratedFile } from './files.js';
 
@@ -33,7 +34,7 @@ export function inputFiles(config: Config, leaf: ComposedLeaf, values: readonly 
   const written = values.filter((entry) => !isUnwritten(entry) || entry.value.kind === 'null');
   const assignments = written.map(
     ({ input, value }) =>
-      `${comment(`${SOURCE_PREFIX}the output "${input.output}" of ${input.path}`)}${input.name} = ${printValue(value)}\n`,
+      `${comment(`${SOURCE_PREFIX}the output "${input.output}" of ${describeSource(input)}`)}${input.name} = ${printValue(value)}\n`,
   );
   const overrides = values.flatMap((entry) => {
     // The engine reads an environment variable as HCL only for a variable that has a type.

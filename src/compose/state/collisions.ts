@@ -44,6 +44,6 @@ export function collision(first: Claim, second: Claim): Problem {
     at: second.at,
     path: second.path,
     message: `${first.path} in ${first.environment} and ${second.path} in ${second.environment} have the same state location: ${first.location}.`,
-    fix: `Put ${missing} in the backend's key or path; "colonize adopt" then moves a state that exists. If they are meant to share it, set shared_state: true in the settings of both.`,
+    fix: `Put ${missing} in the backend's key or path; "colonize adopt" then moves a state that exists. For something that several environments use, list its leaf in one environment, and give the others an input with environment: NAME. If they really are to share one state, set shared_state: true in the settings of both.`,
   };
 }

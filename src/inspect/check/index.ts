@@ -1,4 +1,3 @@
-import { checkInput } from '../../compose/checks/inputs.js';
 import { checkComposedLeaf } from '../../compose/checks/leaf.js';
 import { checkComputedSources, warnOfUnknownModules } from '../../compose/checks/module-sources.js';
 import { refuseNonLeaf } from '../../compose/checks/unlisted.js';
@@ -27,6 +26,7 @@ import { surveyLeaf } from '../../workdir/survey.js';
 import { Git } from '../git.js';
 import { noteSkippedCode } from '../leaves.js';
 import { checkFileNames, checkLeftovers, checkTracked, checkUnreached, hclIn, type Reach } from './files.js';
+import { InputEdges } from './inputs.js';
 import { checkDuplicates, checkModuleSources, checkValues, TofuFileUse } from './terraform.js';
 import { checkHiding, ValueUse } from './values.js';
 
@@ -36,7 +36,7 @@ export interface CheckScope {
   /** Nothing means every leaf in those folders. */
   readonly leaves: readonly string[] | undefined;
   /** Nothing means every environment. */
-  readonly environment: Environment | undefined;
+  readonly environments: readonly Environment[] | undefined;
 }
 
 export interface Checked {
@@ -59,22 +59,21 @@ class Checker {
   private readonly tofuFiles = new TofuFileUse();
   private readonly used = new Set<string>();
   private readonly modules = new Set<string>();
-  private readonly outputs = new Map<string, Pick<ComposedLeaf, 'path' | 'environment' | 'units'>>();
-  private readonly withInputs: ComposedLeaf[] = [];
+  private readonly inputs = new InputEdges();
   private unsure = false;
 
   constructor(
     private readonly project: Project,
     private readonly scope: CheckScope,
   ) {
-    const { near, environment } = scope;
+    const { near, environments = [] } = scope;
     this.chosen = scope.leaves && new Set(scope.leaves);
     this.use = new ValueUse(project);
     const patterns = Object.keys(project.config.environments).filter((key) => key.includes('*'));
     const names = new Set([
       ...environmentNames(project, near),
       ...patterns.map((key) => key.replaceAll('*', 'any')),
-      ...(environment ? [environment.name] : []),
+      ...environments.map(({ name }) => name),
     ]);
     this.environments = [...names].flatMap(
       (name) => this.problems.attempt(() => resolveEnvironment(project, name, near)) ?? [],
@@ -90,8 +89,12 @@ class Checker {
     return this.chosen ? this.chosen.has(path) : levelsOf(path).some((level) => this.scope.near.includes(level));
   }
 
+  private isWanted({ name }: Environment): boolean {
+    return this.scope.environments?.some((each) => each.name === name) ?? true;
+  }
+
   readonly isChecked = ({ path, environment }: Pick<ComposedLeaf, 'path' | 'environment'>): boolean =>
-    this.inScope(path) && (this.scope.environment ?? environment).name === environment.name;
+    this.inScope(path) && this.isWanted(environment);
 
   walk(): void {
     const { project, scope } = this;
@@ -107,7 +110,7 @@ class Checker {
         ),
       ];
       for (const path of leaves) if (!this.leaves.get(path)?.push(environment)) this.leaves.set(path, [environment]);
-      if ((scope.environment ?? environment).name !== environment.name) continue;
+      if (!this.isWanted(environment)) continue;
       for (const diagnostic of found.all) {
         const folder = parentPath(diagnostic.at?.source.path ?? childPath(diagnostic.path ?? ROOT, 'x'));
         if (levelsOf(folder).some((level) => scope.near.includes(level))) this.problems.add(diagnostic);
@@ -145,7 +148,7 @@ class Checker {
   /** Keeps what later checks, across leaves, need to know of this one. */
   private note(leaf: ComposedLeaf, checked: boolean): void {
     const { project } = this;
-    const { path, environment, units, code } = leaf;
+    const { units, code } = leaf;
     const { calls, modules } = moduleTree(project, leaf);
     if (calls.some(({ source }) => source === undefined)) {
       for (const folder of possibleModules(project, leaf)) this.used.add(`${folder}/`);
@@ -160,8 +163,7 @@ class Checker {
     for (const file of code.usedFiles) this.used.add(file);
     for (const { role, source } of units) if (role === 'flattened') this.used.add(parentPath(source.path));
     if (leaf.settings.flatten) for (const template of leaf.templates) this.used.add(parentPath(template.path));
-    if (code.skipped.length === 0) this.outputs.set(`${environment.name}:${path}`, { path, environment, units });
-    if (checked && leaf.inputs.length > 0) this.withInputs.push(leaf);
+    this.inputs.add(leaf, checked);
 
     const location = locationOf(project, leaf, process.env);
     if (!location) return;
@@ -175,12 +177,7 @@ class Checker {
 
   async checkAcross(): Promise<void> {
     const { project, problems, scope } = this;
-    for (const { inputs, environment } of this.withInputs) {
-      for (const input of inputs) {
-        const upstream = this.outputs.get(`${environment.name}:${input.path}`);
-        if (upstream) problems.attempt(() => checkInput(input, upstream));
-      }
-    }
+    this.inputs.report(project, problems);
     this.use.report(problems);
     this.tofuFiles.report(problems);
 
@@ -236,6 +233,6 @@ export async function check(project: Project, scope: CheckScope, strict: boolean
     leaves: [...checker.leaves].filter(([path, environments]) =>
       environments.some((environment) => checker.isChecked({ path, environment })),
     ).length,
-    environments: (scope.environment ? [scope.environment] : checker.environments).map(({ name }) => name),
+    environments: (scope.environments ?? checker.environments).map(({ name }) => name),
   };
 }

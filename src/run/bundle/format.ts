@@ -69,6 +69,8 @@ export type BundledLeaf = v.InferOutput<typeof leaf>;
 
 export interface Bundle extends Omit<v.InferOutput<typeof manifestSchema>, 'version'> {
   readonly file: string;
+  /** It was found in a folder, and not named itself. */
+  readonly inFolder?: boolean;
   /** By hash. */
   readonly contents: ReadonlyMap<string, Buffer>;
 }
@@ -88,7 +90,7 @@ export function checkDestination(file: string): void {
   fail({ message: `${file} exists and is not a bundle, so it will not be overwritten.`, fix: 'Choose another name.' });
 }
 
-export function writeBundle({ file, contents, ...manifest }: Bundle): void {
+export function writeBundle({ file, contents, ...manifest }: Omit<Bundle, 'inFolder'>): void {
   const entries = new Map([
     [MANIFEST, Buffer.from(JSON.stringify({ version: VERSION, ...manifest }, null, 2))],
     ...[...contents].map(([hash, bytes]) => [`contents/${hash}`, bytes] as const),
@@ -160,7 +162,7 @@ function readBundle(file: string): Bundle {
   return { ...manifest, file, contents };
 }
 
-/** Bundles that belong together: of one environment, and with one plan for a leaf. A folder stands for the `.bundle` files in it. */
+/** Bundles that have one plan for a leaf and environment. A folder stands for the `.bundle` files in it. */
 export function readBundles(paths: readonly string[]): Bundle[] {
   const files = paths.flatMap((path) => {
     if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) return path;
@@ -174,30 +176,41 @@ export function readBundles(paths: readonly string[]): Bundle[] {
           fix: 'Check that the plan ran, and that its bundle was fetched.',
         });
   });
-  const bundles = [...new Set(files)].map(readBundle);
+  const bundles = [...new Set(files)].map((file) => ({ ...readBundle(file), inFolder: !paths.includes(file) }));
   const owners = new Map<string, string>();
   for (const { file, environment, leaves } of bundles) {
-    if (environment !== bundles[0]!.environment)
-      fail({
-        message: `${bundles[0]!.file} is for the environment ${bundles[0]!.environment}, and ${file} is for ${environment}.`,
-        fix: 'Give the bundles of one environment at a time.',
-      });
     for (const { path } of leaves.map(({ outcome }) => outcome)) {
-      if (owners.has(path))
+      const key = `${environment}:${path}`;
+      if (owners.has(key))
         fail({
-          message: `Both ${owners.get(path)} and ${file} hold a plan of ${path}.`,
+          message: `Both ${owners.get(key)} and ${file} hold a plan of ${path}.`,
           fix: 'Give only one of them.',
         });
-      owners.set(path, file);
+      owners.set(key, file);
     }
   }
   return bundles;
 }
 
-export function plannedIn(bundles: readonly Bundle[]): RunResult {
-  return {
+/** The one environment of these bundles, for an apply that names none. */
+export function environmentOf(bundles: readonly Bundle[]): string {
+  const { file, environment } = bundles[0]!;
+  const other = bundles.find((bundle) => bundle.environment !== environment);
+  if (other)
+    fail({
+      message: `${file} is for the environment ${environment}, and ${other.file} is for ${other.environment}.`,
+      fix: 'Name the environments to apply with -e, in the order that you want.',
+    });
+  return environment;
+}
+
+/** The plans of each environment. */
+export function plannedIn(bundles: readonly Bundle[]): RunResult[] {
+  return [...new Set(bundles.map(({ environment }) => environment))].map((name) => ({
     command: 'plan',
-    environment: bundles[0]!.environment,
-    leaves: bundles.flatMap(({ leaves }) => leaves.map(({ outcome }) => outcome)),
-  };
+    environment: name,
+    leaves: bundles
+      .filter(({ environment }) => environment === name)
+      .flatMap(({ leaves }) => leaves.map(({ outcome }) => outcome)),
+  }));
 }

@@ -7,7 +7,7 @@ import { madeFiles, noteMadeFiles } from '../../workdir/leaf-files.js';
 import { PLAN_ENDINGS, type Seal } from '../../workdir/plans.js';
 import { plan, type PlanOptions } from '../commands/plan.js';
 import type { Outcome, RunResult } from '../leaf/events.js';
-import type { LeafHandle } from '../leaf/leaf-run.js';
+import { keyOf, type LeafHandle, type Turn } from '../leaf/leaf-run.js';
 import type { Request } from '../leaf/request.js';
 import { inheritanceOf } from '../seal/statuses.js';
 import type { Session } from '../session/session.js';
@@ -59,54 +59,79 @@ function packLeaf(leaf: LeafHandle, outcome: Outcome, keep: (bytes: Buffer) => s
   } as BundledLeaf;
 }
 
-export function planToBundle(request: Request, options: PlanOptions, file: string): Promise<RunResult> {
-  checkDestination(file);
-  const afterwards = ({ handles, run, leaves: composed }: Session, { leaves, environment }: RunResult): void => {
-    const byPath = new Map(composed.all.map((leaf) => [leaf.path, leaf]));
-    const engine = composed.all[0]?.engine.version ?? '';
-    const contents = new Map<string, Buffer>();
-    const keep = (bytes: Buffer): string => {
-      const hash = digest(bytes);
-      contents.set(hash, bytes);
-      return hash;
-    };
-    for (const leaf of handles) ignoreFiles(leaf, [file]);
+/** Plans, and packs each environment's plans into the file that `fileFor` names. */
+export function planToBundles(
+  requests: readonly Request[],
+  options: PlanOptions,
+  fileFor: (environment: string) => string,
+): Promise<RunResult[]> {
+  const files = requests.map(({ environment }) => fileFor(environment.name));
+  files.forEach(checkDestination);
+  const contents = new Map<string, Buffer>();
+  const keep = (bytes: Buffer): string => {
+    const hash = digest(bytes);
+    contents.set(hash, bytes);
+    return hash;
+  };
+  // The next environment's plan may write over a file that this one's made.
+  const packed = new Map<string, BundledLeaf>();
+  const afterLeaf = ({ leaf, result }: Turn): void => {
+    ignoreFiles(leaf, files);
+    packed.set(keyOf(leaf), packLeaf(leaf, { ...result, path: leaf.path, ms: 0 }, keep));
+  };
+  const afterwards = (session: Session, { leaves: outcomes, environment }: RunResult): void => {
+    const engine = session.leaves.all[0]?.engine.version ?? '';
+    const leaves = outcomes.map((outcome) => {
+      const leaf = session.leafAt(outcome.path)!;
+      const { version } = leaf.engine;
+      const bundled = packed.get(keyOf(leaf)) ?? packLeaf(leaf, outcome, keep);
+      return { ...bundled, outcome, engine: version === engine ? undefined : version } as BundledLeaf;
+    });
+    const hashes = leaves.flatMap((leaf) => [...Object.values(leaf.plan), ...leaf.files.map(({ hash }) => hash)]);
     writeBundle({
-      file,
+      file: fileFor(environment),
       environment,
       engine,
-      contents,
-      leaves: leaves.map((outcome) => {
-        const leaf = byPath.get(outcome.path)!;
-        const { version } = leaf.engine;
-        return { ...packLeaf(leaf, outcome, keep), engine: version === engine ? undefined : version };
-      }),
+      leaves,
+      contents: new Map(hashes.map((hash) => [hash, contents.get(hash)!])),
     });
     if (process.env.CI && !bundleKey())
-      run.reportProblem({
+      session.run.reportProblem({
         severity: 'warning',
         message: 'The bundle holds secrets, and is not encrypted.',
         fix: 'Set COLONIZE_BUNDLE_KEY wherever it is written and read.',
       });
   };
-  return plan(request, { ...options, afterwards });
+  return plan(requests, { ...options, afterLeaf, afterwards });
 }
 
 /** Plans what an apply had to leave, so that it can be seen and approved in its turn. */
 export function planDeferred(
-  request: Request,
-  applied: RunResult,
+  requests: readonly Request[],
+  applied: readonly RunResult[],
   bundles: readonly Bundle[],
-  file: string,
-): Promise<RunResult> {
-  const leaves = applied.leaves.filter(({ status }) => status !== 'ok').map(({ path }) => path);
-  const seal = bundles.flatMap((bundle) => bundle.leaves).find(({ outcome }) => outcome.path === leaves[0])?.seal;
-  const { vars, args, destroy } = inheritanceOf(seal as Seal | undefined);
-  const names = Object.keys(vars).map((name) => `--var ${name}`);
-  const flags = args.filter((arg) => arg.startsWith('-')).map((arg) => arg.split('=')[0]);
-  if (names.length + flags.length > 0) {
-    const line = `The new plans take over from the bundle: ${[...names, ...flags].join(', ')}`;
-    request.listener({ kind: 'output', path: undefined, stream: 'stderr', line });
-  }
-  return planToBundle({ ...request, command: 'plan', leaves, vars, passed: args }, { destroy }, file);
+  fileFor: (environment: string) => string,
+): Promise<RunResult[]> {
+  let destroy: boolean | undefined;
+  const again = requests.map((request): Request => {
+    const isOurs = ({ environment }: { environment: string }): boolean => environment === request.environment.name;
+    const leaves = applied
+      .find(isOurs)!
+      .leaves.filter(({ status }) => status !== 'ok')
+      .map(({ path }) => path);
+    const seal = bundles
+      .filter(isOurs)
+      .flatMap((bundle) => bundle.leaves)
+      .find(({ outcome }) => outcome.path === leaves[0])?.seal;
+    const { vars, args, destroy: destroys } = inheritanceOf(seal as Seal | undefined);
+    destroy ??= destroys;
+    const names = Object.keys(vars).map((name) => `--var ${name}`);
+    const flags = args.filter((arg) => arg.startsWith('-')).map((arg) => arg.split('=')[0]);
+    if (names.length + flags.length > 0) {
+      const line = `The new plans take over from the bundle: ${[...names, ...flags].join(', ')}`;
+      request.listener({ kind: 'output', path: undefined, stream: 'stderr', line });
+    }
+    return { ...request, command: 'plan', leaves, vars, passed: args };
+  });
+  return planToBundles(again, { destroy }, fileFor);
 }

@@ -2,6 +2,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Diagnostics, fail } from '../../diagnostics/diagnostic.js';
 import { inWords } from '../../diagnostics/suggest.js';
+import type { Environment } from '../../project/environment-names.js';
 import { fromDisk, leavesProject, onDisk } from '../../project/paths.js';
 import { digestFile } from '../../workdir/digest.js';
 import { madeFiles, noteMadeFiles, type MadeFile } from '../../workdir/leaf-files.js';
@@ -61,7 +62,7 @@ function unpackLeaf(leaf: LeafHandle, bundle: Bundle, bundled: BundledLeaf, writ
   plans.writeSeal(bundled.seal as Seal);
 }
 
-function unpack(session: Session, bundles: readonly Bundle[]): () => void {
+function unpack(session: Session, bundles: readonly Bundle[], all: readonly Bundle[]): () => void {
   const handles = new Map(session.handles.map((leaf) => [leaf.path, leaf]));
   const problems = new Diagnostics();
   const entries = bundles.flatMap((bundle) =>
@@ -85,7 +86,7 @@ function unpack(session: Session, bundles: readonly Bundle[]): () => void {
       unpackLeaf(leaf, bundle, bundled, writes);
       ignoreFiles(
         leaf,
-        bundles.map(({ file }) => file),
+        all.map(({ file }) => file),
       );
     }
   } catch (error) {
@@ -107,18 +108,12 @@ function checkEngine({ path, engine }: LeafRun, bundles: readonly Bundle[]): voi
   }
 }
 
-/** Applies the selected leaves that the bundles hold. */
-export function applyBundles(request: Request, options: ApplyOptions, bundles: readonly Bundle[]): Promise<RunResult> {
-  const { environment, graph } = request;
+/** Narrows a request to the selected leaves that its environment's bundles hold. */
+function narrowed(request: Request, bundles: readonly Bundle[]): Request {
   const problems = new Diagnostics();
-  const known = new Set(graph.leaves);
+  const known = new Set(request.graph.leaves);
   const held = new Set<string>();
-  for (const { file, environment: planned, leaves } of bundles) {
-    if (planned !== environment.name)
-      fail({
-        message: `${file} is for the environment ${planned}, not for ${environment.name}.`,
-        fix: 'Check which environment you mean. Nothing was applied.',
-      });
+  for (const { file, leaves } of bundles) {
     for (const { path } of leaves.map(({ outcome }) => outcome)) {
       held.add(path);
       if (!known.has(path))
@@ -132,18 +127,45 @@ export function applyBundles(request: Request, options: ApplyOptions, bundles: r
   const unselected = [...held].filter((leaf) => !request.leaves.includes(leaf));
   if (unselected.length > 0) {
     const message = `The bundled plans of ${inWords(unselected)} are not selected, and will not be applied.`;
-    request.listener({
-      kind: 'problem',
-      path: undefined,
-      diagnostic: { severity: 'warning', message, fix: 'To apply them all, run this at the root with no paths.' },
-    });
+    const fix = 'To apply them all, run this at the root with no paths.';
+    request.listener({ kind: 'problem', path: undefined, diagnostic: { severity: 'warning', message, fix } });
   }
   const leaves = request.leaves.filter((leaf) => held.has(leaf));
   // Advice that kept the command line's selection would reach beyond the bundles.
-  const wording =
-    leaves.length < request.leaves.length ? { ...request.wording, selection: leaves.map(fullPath) } : request.wording;
+  const own = { selection: leaves.map(fullPath), environments: undefined };
+  return { ...request, leaves, wording: { ...request.wording, ...(leaves.length < request.leaves.length && own) } };
+}
+
+/** A folder may hold the bundles of more environments than are asked for. A file that is named must be for one of them. */
+function refuseOtherEnvironments(names: readonly string[], bundles: readonly Bundle[]): void {
+  const lacking = names.find((name) => !bundles.some(({ environment }) => environment === name));
+  const stray = bundles.find(({ environment, inFolder }) => !names.includes(environment) && (!inFolder || lacking));
+  const fix = 'Check which environment you mean. Nothing was applied.';
+  if (stray)
+    fail({
+      message: `${stray.file} is for the environment ${stray.environment}, not for ${lacking ?? inWords(names)}.`,
+      fix,
+    });
+  if (lacking) fail({ message: `None of the bundles is for ${lacking}.`, fix });
+}
+
+/** Applies the selected leaves that the bundles hold. */
+export function applyBundles(
+  requests: readonly Request[],
+  options: ApplyOptions,
+  bundles: readonly Bundle[],
+): Promise<RunResult[]> {
+  refuseOtherEnvironments(
+    requests.map(({ environment }) => environment.name),
+    bundles,
+  );
+  const bundlesOf = ({ name }: Environment): Bundle[] => bundles.filter(({ environment }) => environment === name);
   return apply(
-    { ...request, leaves, wording },
-    { ...options, beforehand: (session) => unpack(session, bundles), guard: (leaf) => checkEngine(leaf, bundles) },
+    requests.map((request) => narrowed(request, bundlesOf(request.environment))),
+    {
+      ...options,
+      beforehand: (session) => unpack(session, bundlesOf(session.request.environment), bundles),
+      guard: (leaf) => checkEngine(leaf, bundlesOf(leaf.environment)),
+    },
   );
 }

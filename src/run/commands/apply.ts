@@ -2,8 +2,8 @@ import { shellWord } from '../../compose/shell/quote.js';
 import { fail, failWithAll } from '../../diagnostics/diagnostic.js';
 import type { Seal } from '../../workdir/plans.js';
 import { replanAdvice } from '../leaf/advice.js';
-import { approve, cautionFor, guardsDeletes, type Proposal } from '../leaf/approval.js';
-import type { RunResult } from '../leaf/events.js';
+import { approve, cautionsFor, guardsDeletes, type Proposal } from '../leaf/approval.js';
+import type { Outcome, RunResult } from '../leaf/events.js';
 import type { LeafRun, Turn } from '../leaf/leaf-run.js';
 import type { Request } from '../leaf/request.js';
 import { changedInputs } from '../seal/staleness.js';
@@ -12,7 +12,8 @@ import { notingPlan } from '../seal/waiting.js';
 import { guardDependents } from '../session/dependents.js';
 import type { GuardOptions } from '../session/open.js';
 import { announceInheritance, openSavedPlans, type SavedPlans } from '../session/saved-plans.js';
-import { allOk, succeeded, withSession, type Session, type Stage } from '../session/session.js';
+import { allOk, succeeded, type Session, type Stage } from '../session/session.js';
+import { withSessions } from '../session/sessions.js';
 import { applyAnew, applyPlan } from '../steps/apply.js';
 import { appliedOutputs, summaryOf } from '../steps/engine-plan.js';
 import { resolveInputs, type InputSource } from '../steps/inputs.js';
@@ -70,49 +71,82 @@ async function applyLeaf(start: LeafRun, saved: SavedPlans, source: InputSource,
 }
 
 /** Saved plans were seen when they were made, so they are asked about only where that is not enough. */
-async function approveSaved({ run, leaves, request }: Session, saved: SavedPlans, ask: boolean): Promise<void> {
+async function approveSaved(saved: SavedPlans, ask: boolean): Promise<void> {
+  const { run, leaves, request } = saved.session;
   const proposals = leaves.all.flatMap((leaf): Proposal[] => {
     const verdict = verdictOn(saved.facts.get(leaf.path)!);
     if ('seal' in verdict) return [{ leaf, plan: summaryOf(leaf, 'saved', verdict.seal) }];
     return saved.destroy && verdict.kind !== 'skip' ? [{ leaf }] : [];
   });
   const verb = saved.destroy ? 'Destroy' : 'Apply';
-  if (proposals.length > 0 && (ask || cautionFor(request, verb, proposals)))
+  if (proposals.length > 0 && (ask || cautionsFor(request, verb, proposals).size > 0))
     await approve(run, verb, saved.destroy ? proposals.reverse() : proposals);
 }
 
-async function openOrUndo(session: Session, { replan = false, beforehand, guard }: ApplyOptions): Promise<SavedPlans> {
-  const undo = beforehand?.(session);
+async function openOrUndo(
+  sessions: readonly Session[],
+  { replan = false, beforehand, guard }: ApplyOptions,
+): Promise<SavedPlans[]> {
+  const undos: (() => void)[] = [];
+  const bringIn = (session: Session): unknown => beforehand && undos.unshift(beforehand(session));
   try {
-    const saved = await openSavedPlans(session, replan, guard);
-    failWithAll(saved.refusals);
-    return saved;
+    sessions.forEach(bringIn);
+    const opened = await openSavedPlans(sessions, {
+      replan,
+      also: guard,
+      ...(sessions.length > 1 && { beforeEach: bringIn }),
+    });
+    failWithAll(opened.flatMap(({ refusals }) => refusals));
+    return opened;
   } catch (error) {
-    undo?.();
+    for (const undo of undos) undo();
     throw error;
   }
 }
 
-async function applyAll(session: Session, options: ApplyOptions): Promise<RunResult> {
-  const { accept, confirm } = session.request.consent;
-  const saved = await openOrUndo(session, options);
-  announceInheritance(session, saved);
-  if (saved.destroy) await guardDependents(session);
-  await approveSaved(session, saved, options.ask ?? false);
-
-  const mayAsk = confirm === undefined && (!accept || session.leaves.all.some(guardsDeletes));
-  const stage: Stage = { name: 'apply', nature: 'changes', reverse: saved.destroy, alone: options.replan && mayAsk };
-  const source = new Upstreams(session.leaves, 'plan');
-  const outcomes = await session.runStage(stage, async (start) => {
+function applyEnvironment(saved: SavedPlans, source: InputSource, options: ApplyOptions): Promise<Outcome[]> {
+  const { session } = saved;
+  const { consent, environment } = session.request;
+  const mayTakeName = (leaf: LeafRun): boolean => guardsDeletes(leaf) || (leaf.sharers ?? []).length > 0;
+  const mayAsk =
+    !consent.confirm?.includes(environment.name) && (!consent.accept || session.leaves.all.some(mayTakeName));
+  const stage: Stage = {
+    name: 'apply',
+    nature: 'changes',
+    reverse: saved.destroy,
+    alone: options.replan && mayAsk,
+    source,
+  };
+  return session.runStage(stage, async (start) => {
     const { leaf, result } = await applyLeaf(start, saved, source, options);
     return { leaf: options.scriptAfter && result.plan ? await runScript(leaf) : leaf, result };
   });
-  if (allOk(outcomes)) for (const { plans } of session.handles) plans.markUsed();
-  return session.result(outcomes);
+}
+
+/** Every plan is checked first. Then one environment after another is applied, until one does not finish. */
+async function rollOut(sessions: readonly Session[], options: ApplyOptions): Promise<RunResult[]> {
+  const opened = await openOrUndo(sessions, options);
+  opened.forEach(announceInheritance);
+  for (const saved of opened) if (saved.destroy) await guardDependents(saved.session);
+  for (const saved of opened) await approveSaved(saved, options.ask ?? false);
+
+  const source = new Upstreams(sessions[0]!.leaves, 'plan');
+  const results: RunResult[] = [];
+  for (const saved of opened) {
+    const { session } = saved;
+    const unfinished = results.find(({ leaves }) => !allOk(leaves));
+    const reason = `the rollout stopped in ${unfinished?.environment}`;
+    if (!unfinished && sessions.length > 1) options.beforehand?.(session);
+    const skipped = session.handles.map(({ path }): Outcome => ({ path, status: 'skipped', reason, ms: 0 }));
+    results.push(session.result(unfinished ? skipped : await applyEnvironment(saved, source, options)));
+  }
+  if (results.every(({ leaves }) => allOk(leaves)))
+    for (const { plans } of sessions.flatMap(({ handles }) => handles)) plans.markUsed();
+  return results;
 }
 
 /** Applies the saved plans, and with `replan` also makes those that are wanting. */
-export function apply(request: Request, options: ApplyOptions = {}): Promise<RunResult> {
-  const work = (): Promise<RunResult> => withSession(request, (session) => applyAll(session, options));
-  return options.replan ? notingPlan(request, work) : work();
+export function apply(requests: readonly Request[], options: ApplyOptions = {}): Promise<RunResult[]> {
+  const work = (): Promise<RunResult[]> => withSessions(requests, (sessions) => rollOut(sessions, options));
+  return options.replan ? notingPlan(requests, work) : work();
 }

@@ -7,7 +7,8 @@ import type { RunResult } from '../leaf/events.js';
 import { stateLocation, writeFiles, type LeafRun, type Turn } from '../leaf/leaf-run.js';
 import type { Request } from '../leaf/request.js';
 import { composeAndGuard } from '../session/open.js';
-import { withSession, type Stage } from '../session/session.js';
+import type { Stage } from '../session/session.js';
+import { withSession } from '../session/sessions.js';
 import { describeBackend, moveStateIn, requireKnownBackend, tryReadStateAt } from '../state/transfer.js';
 import { applyAnew } from '../steps/apply.js';
 import type { InputSource } from '../steps/inputs.js';
@@ -73,7 +74,7 @@ export function bootstrap(request: Request): Promise<RunResult> {
   return withSession({ ...request, skipScript: true }, async (session) => {
     await composeAndGuard(session, { also: requireRemoteBackend });
     const source = new Upstreams(session.leaves, 'plan');
-    const stage: Stage = { name: 'bootstrap', nature: 'changes', alone: true };
+    const stage: Stage = { name: 'bootstrap', nature: 'changes', alone: true, source };
     return session.result(await session.runStage(stage, (leaf) => bootstrapLeaf(leaf, source)));
   });
 }

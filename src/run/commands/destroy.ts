@@ -5,7 +5,8 @@ import type { Outcome, RunResult } from '../leaf/events.js';
 import type { Request } from '../leaf/request.js';
 import { guardDependents } from '../session/dependents.js';
 import { composeAndGuard } from '../session/open.js';
-import { allOk, withSession, type Session } from '../session/session.js';
+import { allOk, type Session } from '../session/session.js';
+import { withSession } from '../session/sessions.js';
 import { applyPlan } from '../steps/apply.js';
 import { planSpecOf } from '../steps/engine-plan.js';
 import { planLeaf, turnAfterPlan, type Planning } from '../steps/plan.js';
@@ -28,7 +29,7 @@ export async function destroyLeaves(session: Session): Promise<Outcome[]> {
   };
   const seals = new Map<string, Seal>();
   try {
-    const outcomes = await session.runStage({ name: 'plan', nature: 'reads', reverse: true }, async (leaf) => {
+    const outcomes = await session.runStage({ name: 'plan', nature: 'reads', reverse: true, source }, async (leaf) => {
       const planned = await planLeaf(leaf, planning);
       seals.set(leaf.path, planned.seal);
       return turnAfterPlan(planned, 'scratch');

@@ -1,12 +1,11 @@
 import type { RunResult } from '../leaf/events.js';
-import { withFailedHooks } from '../leaf/hooks.js';
 import type { LeafRun, Turn } from '../leaf/leaf-run.js';
 import type { Request } from '../leaf/request.js';
-import { composeAndGuard } from '../session/open.js';
-import { withReadingSession, type Stage } from '../session/session.js';
-import { enginePlan, maskedActions, planSpecOf, type PlanSpec } from '../steps/engine-plan.js';
+import { composeAndGuardAll } from '../session/open.js';
+import { runInEach, withReadingSessions } from '../session/sessions.js';
+import { enginePlan, maskedActions, planSpecOf, type EnginePlan, type PlanSpec } from '../steps/engine-plan.js';
 import { describeInputs, resolveInputs, unknownInputs, type InputSource } from '../steps/inputs.js';
-import { readyFor } from '../steps/ready.js';
+import { connectFor, withEngineFor } from '../steps/ready.js';
 import { Upstreams } from '../steps/upstreams.js';
 
 async function driftOf(start: LeafRun, spec: PlanSpec, source: InputSource): Promise<Turn> {
@@ -16,8 +15,11 @@ async function driftOf(start: LeafRun, spec: PlanSpec, source: InputSource): Pro
     const reason = `not applied yet: it needs ${describeInputs(unknown)}`;
     return { leaf: resolved, result: { status: 'deferred', reason } };
   }
-  const leaf = await readyFor(resolved, 'plan');
-  const { json, text } = await withFailedHooks(leaf, 'plan', () => enginePlan(leaf, 'scratch', spec));
+  const run = (ready: LeafRun): Promise<EnginePlan> => enginePlan(ready, 'scratch', spec);
+  const {
+    leaf,
+    value: { json, text },
+  } = await withEngineFor(await connectFor(resolved, 'plan'), 'plan', { run });
   leaf.plans.removeFiles('scratch');
   const outside = maskedActions(leaf, json.drift);
   const causes = [outside.length > 0 ? 'changed outside Terraform' : [], json.unapplied ? 'code not yet applied' : []];
@@ -32,12 +34,11 @@ async function driftOf(start: LeafRun, spec: PlanSpec, source: InputSource): Pro
 }
 
 /** Plans against what is deployed, and leaves the saved plans alone. */
-export function drift(request: Request): Promise<RunResult> {
-  const spec = { ...planSpecOf(request.passed), destroy: false };
-  return withReadingSession(request, async (session) => {
-    await composeAndGuard(session);
-    const source = new Upstreams(session.leaves, 'plan');
-    const stage: Stage = { name: 'drift', nature: 'reads' };
-    return session.result(await session.runStage(stage, (leaf) => driftOf(leaf, spec, source)));
+export function drift(requests: readonly Request[]): Promise<RunResult[]> {
+  const spec = { ...planSpecOf(requests[0]!.passed), destroy: false };
+  return withReadingSessions(requests, async (sessions) => {
+    await composeAndGuardAll(sessions);
+    const source = new Upstreams(sessions[0]!.leaves, 'plan');
+    return runInEach(sessions, { name: 'drift', nature: 'reads', source }, (leaf) => driftOf(leaf, spec, source));
   });
 }

@@ -3,7 +3,8 @@ import { valueVariables } from '../leaf/hooks.js';
 import { requireSuccess, runProgram, type ProcessResult } from '../leaf/programs.js';
 import type { Request } from '../leaf/request.js';
 import { composeAndGuard, type GuardOptions } from '../session/open.js';
-import { succeeded, withSession, type Stage } from '../session/session.js';
+import { succeeded, type Stage } from '../session/session.js';
+import { withSession } from '../session/sessions.js';
 import { resolveInputs } from '../steps/inputs.js';
 import { sharingProviders } from '../steps/providers.js';
 import { ensureInitialised } from '../steps/ready.js';
@@ -25,7 +26,7 @@ export function exec(request: Request, attachment: Attachment): Promise<RunResul
   return withSession(request, async (session) => {
     await composeAndGuard(session, EXEC_GUARDS);
     const source = new Upstreams(session.leaves, undefined);
-    const outcomes = await session.runStage(stage, async (start) => {
+    const outcomes = await session.runStage({ ...stage, source }, async (start) => {
       const leaf = await resolveInputs(await ensureInitialised(start), source, 'nothing');
       const run = (env = {}): Promise<ProcessResult> =>
         runProgram(leaf, { name, args, output: attachment, env: { ...valueVariables(leaf), ...env } });

@@ -7,7 +7,7 @@ import { instancesIn } from '../../workdir/state-files.js';
 import { composeLeafRun } from '../leaf/compose.js';
 import { leafHandle, stateLocation, type LeafHandle } from '../leaf/leaf-run.js';
 import type { Request } from '../leaf/request.js';
-import { Run } from '../leaf/run.js';
+import { Commons, Run } from '../leaf/run.js';
 import { flawIn } from '../seal/staleness.js';
 import { SEAL_STATUSES, type PlanState } from '../seal/statuses.js';
 import { verdictOn } from '../seal/verdict.js';
@@ -47,7 +47,7 @@ export class LeafInspector {
   private readonly run: Run;
 
   constructor(request: Request, engines: Engines) {
-    this.run = new Run(request, { engines, engineUse: 'look' });
+    this.run = new Run(request, new Commons([request], { engines, engineUse: 'look' }));
   }
 
   private handle(path: string): LeafHandle {

@@ -3,11 +3,14 @@ import type { EngineCall } from '../../engine/command.js';
 import { readOutputs, type Output, type Outputs } from '../../engine/json.js';
 import { captureJson, hiddenCall } from '../leaf/engine-calls.js';
 import type { RunResult } from '../leaf/events.js';
+import { keyOf, type LeafRun } from '../leaf/leaf-run.js';
 import type { Request } from '../leaf/request.js';
 import type { Run } from '../leaf/run.js';
-import { composeAndGuard, type GuardOptions } from '../session/open.js';
-import { succeeded, withReadingSession } from '../session/session.js';
-import { ensureInitialised } from '../steps/ready.js';
+import { composeAndGuardAll, type GuardOptions } from '../session/open.js';
+import { succeeded } from '../session/session.js';
+import { runInEach, withReadingSessions } from '../session/sessions.js';
+import { ensureConnected, ensureInitialised } from '../steps/ready.js';
+import { withEngine } from '../steps/side-by-side.js';
 import { OUTPUT_CALL } from '../steps/upstreams.js';
 
 export const OUTPUT_GUARDS: GuardOptions = { without: ['inputs'] };
@@ -22,20 +25,35 @@ export function withSecretsMarked({ redactor }: Run, outputs: Outputs): Outputs 
   );
 }
 
-export function outputs(request: Request): Promise<RunResult & { outputs: ReadonlyMap<string, Outputs> }> {
-  return withReadingSession(request, async (session) => {
-    const { run } = session;
-    await composeAndGuard(session, OUTPUT_GUARDS);
+export interface OutputsResult extends RunResult {
+  /** By leaf. */
+  readonly outputs: ReadonlyMap<string, Outputs>;
+}
+
+async function readLeafOutputs(leaf: LeafRun): Promise<Outputs> {
+  const read = readOutputs(await captureJson(leaf, outputCall(leaf.run.request)));
+  for (const { value, sensitive } of read.values()) if (sensitive && value) leaf.run.redactor.add(textsIn(value));
+  return read;
+}
+
+export function outputs(requests: readonly Request[]): Promise<OutputsResult[]> {
+  return withReadingSessions(requests, async (sessions) => {
+    await composeAndGuardAll(sessions, OUTPUT_GUARDS);
     const found = new Map<string, Outputs>();
-    const outcomes = await session.runStage({ name: 'output', nature: 'reads' }, async (start) => {
-      const leaf = await ensureInitialised(start);
-      const read = readOutputs(await captureJson(leaf, outputCall(request)));
-      for (const { value, sensitive } of read.values()) if (sensitive && value) run.redactor.add(textsIn(value));
-      found.set(leaf.path, read);
+    const results = await runInEach(sessions, { name: 'output', nature: 'reads' }, async (start) => {
+      const { leaf, value } = await withEngine(await ensureConnected(start), ensureInitialised, {
+        run: readLeafOutputs,
+      });
+      found.set(keyOf(leaf), value);
       return succeeded(leaf);
     });
-    const paths = outcomes.map(({ path }) => path).filter((path) => found.has(path));
-    const marked = new Map(paths.map((path) => [path, withSecretsMarked(run, found.get(path)!)]));
-    return { ...session.result(outcomes), outputs: marked };
+    return results.map((result, index) => {
+      const { run, request } = sessions[index]!;
+      const marked = result.leaves.flatMap(({ path }) => {
+        const read = found.get(keyOf({ path, environment: request.environment }));
+        return read ? [[path, withSecretsMarked(run, read)] as const] : [];
+      });
+      return { ...result, outputs: new Map(marked) };
+    });
   });
 }

@@ -7,8 +7,9 @@ import type { Request } from '../leaf/request.js';
 import { cacheKeyOf } from '../seal/fingerprint.js';
 import { changedInputs, flawIn } from '../seal/staleness.js';
 import { notingPlan } from '../seal/waiting.js';
-import { composeAndGuard } from '../session/open.js';
-import { withSession, type Session, type Stage } from '../session/session.js';
+import { composeAndGuardAll } from '../session/open.js';
+import type { Session, Stage } from '../session/session.js';
+import { runInEach, withSessions } from '../session/sessions.js';
 import { planSpecOf, type PlanSpec } from '../steps/engine-plan.js';
 import { mockedInputs, resolveInputs, unknownInputs } from '../steps/inputs.js';
 import { planLeaf, turnAfterPlan, type Planning } from '../steps/plan.js';
@@ -19,7 +20,9 @@ export interface PlanOptions {
   readonly destroy?: boolean | undefined;
   readonly cached?: boolean | undefined;
   readonly upgrade?: boolean | undefined;
-  /** Runs once the leaves are planned, while they are still locked. */
+  /** Runs while the leaf's folder still holds what its plan made. */
+  readonly afterLeaf?: ((turn: Turn) => void) | undefined;
+  /** Runs for each environment once the leaves are planned, while they are still locked. */
   readonly afterwards?: ((session: Session, result: RunResult) => void) | undefined;
 }
 
@@ -48,23 +51,36 @@ async function planOrReuse(start: LeafRun, planning: Planning): Promise<Turn> {
   return turnAfterPlan({ leaf, seal: { ...seal, reason: seal.reason ?? 'the saved plan was reused' } }, 'saved');
 }
 
-async function planAll(session: Session, options: PlanOptions): Promise<RunResult> {
-  const spec = planSpecOf(session.request.passed, options);
-  await composeAndGuard(session);
-  const source = new Upstreams(session.leaves, 'plan');
-  const stage: Stage = { name: 'plan', nature: 'reads', reverse: spec.destroy };
-  const outcomes = await session.runStage(stage, async (leaf, releaseDependents) => {
+async function planAll(sessions: readonly Session[], options: PlanOptions): Promise<RunResult[]> {
+  const { request, leaves } = sessions[0]!;
+  const { destroy } = planSpecOf(request.passed, options);
+  await composeAndGuardAll(sessions);
+  const source = new Upstreams(leaves, 'plan');
+  const stage: Stage = { name: 'plan', nature: 'reads', reverse: destroy, source };
+  const results = await runInEach(sessions, stage, async (leaf, releaseDependents) => {
     // Reading a plan back takes as long as making it, and the next leaf need not wait unless it depends on the answer.
-    const matters = source.isRead(leaf) || hooksFor(leaf.settings, 'after', 'plan').length > 0;
+    const matters =
+      source.isRead(leaf) || hooksFor(leaf.settings, 'after', 'plan').length > 0 || leaf.run.commons.overlaps;
     const onPlanned = matters ? undefined : releaseDependents;
-    const planning: Planning = { ...spec, slot: 'saved', source, standIn: 'mock', onPlanned };
-    return options.cached ? planOrReuse(leaf, planning) : turnAfterPlan(await planLeaf(leaf, planning), 'saved');
+    const planning: Planning = {
+      ...planSpecOf(leaf.run.request.passed, options),
+      slot: 'saved',
+      source,
+      standIn: 'mock',
+      onPlanned,
+    };
+    const turn = options.cached
+      ? await planOrReuse(leaf, planning)
+      : turnAfterPlan(await planLeaf(leaf, planning), 'saved');
+    options.afterLeaf?.(turn);
+    return turn;
   });
-  const result = session.result(outcomes);
-  options.afterwards?.(session, result);
-  return result;
+  sessions.forEach((session, index) => options.afterwards?.(session, results[index]!));
+  return results;
 }
 
-export function plan(request: Request, options: PlanOptions = {}): Promise<RunResult> {
-  return notingPlan(request, () => withSession(request, (session) => planAll(session, options)));
+export function plan(requests: readonly Request[], options: PlanOptions = {}): Promise<RunResult[]> {
+  return notingPlan(requests, () =>
+    withSessions(requests, (sessions) => planAll(sessions, options), { onlyReads: true }),
+  );
 }

@@ -5,16 +5,17 @@ import { environmentNamed, preflightName } from '../../project/environment-names
 import { restoreLeaves, snapshotLeaf } from '../../workdir/snapshot.js';
 import { advice } from '../leaf/advice.js';
 import type { Outcome, RunResult } from '../leaf/events.js';
-import { runHooks } from '../leaf/hooks.js';
-import { stateLocation, type LeafRun, type Turn } from '../leaf/leaf-run.js';
+import { stateLocation, type LeafRun } from '../leaf/leaf-run.js';
 import type { Request } from '../leaf/request.js';
-import { Run } from '../leaf/run.js';
+import { Commons, Run } from '../leaf/run.js';
 import { composeAndGuard, STATELESS } from '../session/open.js';
-import { allOk, Session, succeeded, withSession } from '../session/session.js';
+import { allOk, Session } from '../session/session.js';
+import { withSession } from '../session/sessions.js';
 import { applyAnew } from '../steps/apply.js';
 import { planSpecOf } from '../steps/engine-plan.js';
 import { Upstreams } from '../steps/upstreams.js';
 import { destroyLeaves } from './destroy.js';
+import { runTestHooks, TEST_STAGE } from './test.js';
 
 /** A preflight ends by destroying its state's resources, so there must be no doubt that the state is its own. */
 export function requireOwnState(leaf: LeafRun): void {
@@ -27,7 +28,9 @@ export function requireOwnState(leaf: LeafRun): void {
       fix: 'Put ${var.environment} in a state location that is wholly in the backend settings, without shared_state, or leave the leaf out with --exclude.',
     });
   }
-  const outside = inputs.find(({ path }) => !leaf.run.request.leaves.includes(path));
+  const outside = inputs.find(
+    ({ path, environment }) => environment === undefined && !leaf.run.request.leaves.includes(path),
+  );
   if (outside)
     fail({
       at: outside.at,
@@ -36,27 +39,22 @@ export function requireOwnState(leaf: LeafRun): void {
     });
 }
 
-async function testLeaf(start: LeafRun): Promise<Turn> {
-  const hooked = await runHooks(start, 'before', 'test');
-  return succeeded(await runHooks(hooked, 'after', 'test'));
-}
-
 async function build(session: Session, started: string[]): Promise<Outcome[]> {
   const spec = { ...planSpecOf(session.request.passed), destroy: false };
   const source = new Upstreams(session.leaves, 'plan');
-  const applied = await session.runStage({ name: 'apply', nature: 'changes' }, (leaf) => {
+  const applied = await session.runStage({ name: 'apply', nature: 'changes', source }, (leaf) => {
     started.push(leaf.path);
     return applyAnew(leaf, { ...spec, slot: 'scratch', source });
   });
   if (!allOk(applied)) return applied;
-  const tested = await session.runStage({ name: 'test', nature: 'changes' }, testLeaf);
+  const tested = await session.runStage(TEST_STAGE, runTestHooks);
   return tested.map((outcome, index) => ({ ...outcome, plan: applied[index]!.plan }));
 }
 
 /** It has its own signal: the interrupt that ended the build must not end this too. */
 async function tearDown({ request, run }: Session, leaves: readonly string[]): Promise<Outcome[]> {
   const again = { ...request, leaves, keepGoing: true, interrupt: new AbortController().signal };
-  const session = new Session(new Run(again, { engines: run.engines, locks: run.locks }));
+  const session = new Session(new Run(again, new Commons([again], { engines: run.commons.engines, locks: run.locks })));
   await composeAndGuard(session, STATELESS);
   return destroyLeaves(session);
 }

@@ -12,7 +12,7 @@ import {
 } from '../../engine/arguments.js';
 import type { EngineCall } from '../../engine/command.js';
 import { advice } from '../leaf/advice.js';
-import { approve, cautionFor } from '../leaf/approval.js';
+import { approve, cautionsFor } from '../leaf/approval.js';
 import { runEngine } from '../leaf/engine-calls.js';
 import type { RunResult } from '../leaf/events.js';
 import { processEnvOf, type LeafRun, type Turn } from '../leaf/leaf-run.js';
@@ -20,7 +20,8 @@ import { requireSuccess, type ProcessResult } from '../leaf/programs.js';
 import type { Request } from '../leaf/request.js';
 import { guardDependents } from '../session/dependents.js';
 import { composeAndGuard, type GuardOptions } from '../session/open.js';
-import { succeeded, withSession, type Session, type Stage } from '../session/session.js';
+import { succeeded, type Session, type Stage } from '../session/session.js';
+import { withSession } from '../session/sessions.js';
 import { guardErroredState } from '../state/guards.js';
 import { resolveInputs, type InputSource } from '../steps/inputs.js';
 import { usePins, wantedPins } from '../steps/pins.js';
@@ -91,7 +92,7 @@ async function approveCommand(session: Session, verb: string | undefined): Promi
     proposals.reverse();
   }
   const asked = verb ?? (nature === 'destroys' ? 'Destroy' : `Run "${operandsOf(request.passed).join(' ')}" on`);
-  if (verb !== undefined || cautionFor(request, asked, proposals)) await approve(run, asked, proposals);
+  if (verb !== undefined || cautionsFor(request, asked, proposals).size > 0) await approve(run, asked, proposals);
 }
 
 /** With `-detailed-exitcode`, which the user may have put in `TF_CLI_ARGS`, a plan with changes ends with 2. */
@@ -141,7 +142,11 @@ export function tf(request: Request, options: TfOptions): Promise<RunResult> {
     await composeAndGuard(session, guards);
     await approveCommand(session, options.verb);
     const source = new Upstreams(session.leaves, undefined);
-    const stage = { ...tfStage(request), alone: options.attachment === 'inherit' };
+    const stage = {
+      ...tfStage(request),
+      alone: options.attachment === 'inherit',
+      source: needsValues(request.passed) ? source : undefined,
+    };
     return session.result(await session.runStage(stage, (leaf) => runIn(leaf, source, options)));
   });
 }

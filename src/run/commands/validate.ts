@@ -1,34 +1,36 @@
 import type { EngineCall } from '../../engine/command.js';
-import { withoutBackend } from '../../workdir/init-memory.js';
 import { runEngine, stepCall } from '../leaf/engine-calls.js';
 import type { RunResult } from '../leaf/events.js';
-import type { LeafRun } from '../leaf/leaf-run.js';
+import type { LeafRun, Turn } from '../leaf/leaf-run.js';
 import { requireSuccess, type ProcessResult } from '../leaf/programs.js';
 import type { Request } from '../leaf/request.js';
-import { composeAndGuard, STATELESS } from '../session/open.js';
-import { succeeded, withReadingSession } from '../session/session.js';
-import { resumeInitialised, runInit, withInitOnDemand } from '../steps/init.js';
+import { composeAndGuardAll, STATELESS } from '../session/open.js';
+import { succeeded } from '../session/session.js';
+import { runInEach, withReadingSessions } from '../session/sessions.js';
+import { initWithoutBackend, resumeInitialised, withInitOnDemand } from '../steps/init.js';
 import { ensurePrepped } from '../steps/prep.js';
-
-/** Validation reads no state, so it takes no backend, no setup script and no credentials. */
-export const INIT_WITHOUT_BACKEND = stepCall('init', '-backend=false');
+import { withEngine } from '../steps/side-by-side.js';
 
 export const validateCall = ({ passed }: Request): EngineCall => stepCall('validate', ...passed);
 
-function initWithoutBackend(leaf: LeafRun): Promise<void> {
-  return withoutBackend(leaf.folder, () => runInit(leaf, INIT_WITHOUT_BACKEND));
+async function readyToValidate(start: LeafRun): Promise<LeafRun> {
+  const leaf = await ensurePrepped(start);
+  if (!resumeInitialised(leaf)) await initWithoutBackend(leaf);
+  return leaf;
 }
 
-export function validate(request: Request): Promise<RunResult> {
-  return withReadingSession(request, async (session) => {
-    await composeAndGuard(session, STATELESS);
-    const outcomes = await session.runStage({ name: 'validate', nature: 'reads' }, async (start) => {
-      const leaf = await ensurePrepped(start);
-      if (!resumeInitialised(leaf)) await initWithoutBackend(leaf);
-      const attempt = (): Promise<ProcessResult> => runEngine(leaf, validateCall(request));
-      requireSuccess(leaf, await withInitOnDemand(leaf, attempt, initWithoutBackend));
-      return succeeded(leaf);
-    });
-    return session.result(outcomes);
+async function validateLeaf(start: LeafRun): Promise<Turn> {
+  const run = async (leaf: LeafRun): Promise<unknown> => {
+    const attempt = (): Promise<ProcessResult> => runEngine(leaf, validateCall(leaf.run.request));
+    return requireSuccess(leaf, await withInitOnDemand(leaf, attempt, initWithoutBackend));
+  };
+  const { leaf } = await withEngine(await ensurePrepped(start), readyToValidate, { run, needsBackend: false });
+  return succeeded(leaf);
+}
+
+export function validate(requests: readonly Request[]): Promise<RunResult[]> {
+  return withReadingSessions(requests, async (sessions) => {
+    await composeAndGuardAll(sessions, STATELESS);
+    return runInEach(sessions, { name: 'validate', nature: 'reads' }, validateLeaf);
   });
 }

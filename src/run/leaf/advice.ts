@@ -19,7 +19,11 @@ export interface Advised {
 export function advice(
   request: Pick<Request, 'wording'> & { readonly environment: { readonly name: string } },
   command: string,
-  { leaves, environment = request.environment.name, more = [] }: Advised = {},
+  {
+    leaves,
+    environment = (!leaves && request.wording.environments) || request.environment.name,
+    more = [],
+  }: Advised = {},
 ): string {
   const { place, selection } = request.wording;
   const words = ['-e', environment, ...(leaves?.map(fullPath) ?? selection), ...place, ...more];

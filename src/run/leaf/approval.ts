@@ -4,7 +4,7 @@ import { isProtected, preflightBase } from '../../project/environment-names.js';
 import type { ResourceAction } from '../../workdir/counts.js';
 import type { PlanSummary } from './events.js';
 import type { LeafRun } from './leaf-run.js';
-import type { Request } from './request.js';
+import type { Approval, Request } from './request.js';
 import type { Run } from './run.js';
 
 export interface Proposal {
@@ -15,10 +15,15 @@ export interface Proposal {
 
 const LOSSES: readonly ResourceAction['action'][] = ['delete', 'replace', 'forget'];
 
-export function checkConsent({ consent: { confirm }, environment: { name } }: Request): void {
-  if (confirm !== undefined && confirm !== name) {
+/** A name that is neither of this run, nor of an environment that shares a state with it, is a slip. */
+export function checkConsent({ request, commons }: Run, leaves: readonly LeafRun[]): void {
+  const sharers = leaves.flatMap((leaf) => leaf.sharers ?? []).map(({ environment }) => environment);
+  const stray = request.consent.confirm?.find(
+    (name) => !commons.environments.includes(name) && !sharers.includes(name),
+  );
+  if (stray !== undefined) {
     fail({
-      message: `--confirm names "${confirm}", but the environment is ${name}.`,
+      message: `--confirm names "${stray}", but the environment is ${commons.environments.join(' or ')}.`,
       fix: 'Check which environment you mean. Nothing was changed.',
     });
   }
@@ -29,39 +34,49 @@ export function guardsDeletes({ settings, environment }: LeafRun): boolean {
   return settings.guardDeletes && preflightBase(environment.name) === undefined;
 }
 
-/** Why going ahead takes the environment's name, if it does. */
-export function cautionFor(
+const loses = ({ plan }: Proposal): boolean => plan?.actions.some(({ action }) => LOSSES.includes(action)) ?? true;
+
+/** Each environment whose name it takes to go ahead, with the reason. */
+export function cautionsFor(
   { project, environment }: Request,
   verb: string,
   proposals: readonly Proposal[],
-): string | undefined {
-  if (verb === 'Destroy' && isProtected(project.config, environment.name)) return 'It is protected.';
-  const guarded = proposals
-    .filter(
-      ({ leaf, plan }) => guardsDeletes(leaf) && (plan?.actions.some(({ action }) => LOSSES.includes(action)) ?? true),
-    )
-    .map(({ leaf }) => leaf.path);
-  return guarded.length > 0 ? `Deletes are guarded in ${inWords(guarded, 3)}.` : undefined;
+): Map<string, string> {
+  const cautions = new Map<string, string>();
+  const guarded = proposals.filter((each) => guardsDeletes(each.leaf) && loses(each)).map(({ leaf }) => leaf.path);
+  if (verb === 'Destroy' && isProtected(project.config, environment.name))
+    cautions.set(environment.name, 'It is protected.');
+  else if (guarded.length > 0) cautions.set(environment.name, `Deletes are guarded in ${inWords(guarded, 3)}.`);
+  for (const proposal of proposals) {
+    for (const sharer of proposal.leaf.sharers ?? []) {
+      const shares = `${proposal.leaf.path} shares its state with ${sharer.environment}`;
+      if (verb === 'Destroy' && sharer.isProtected) cautions.set(sharer.environment, `${shares}, which is protected.`);
+      else if (sharer.guardsDeletes && loses(proposal))
+        cautions.set(sharer.environment, `${shares}, where deletes are guarded.`);
+    }
+  }
+  return cautions;
 }
 
-/** Returns only if the user agrees. */
-export async function approve(
-  { request, questions }: Run,
-  verb: string,
-  proposals: readonly Proposal[],
-): Promise<void> {
-  const { consent } = request;
-  const environment = request.environment.name;
-  const caution = cautionFor(request, verb, proposals);
-  if (consent.confirm === environment || (consent.accept && !caution)) return;
-  const expected = caution ? environment : 'yes';
-  const flag = caution ? `--confirm ${environment}` : '--accept (-y)';
-  const leaves = proposals.map(({ leaf, plan }) => ({ path: leaf.path, plan }));
-  const answer = await questions.take(() => consent.ask({ verb, environment, leaves, caution, expected, flag }));
-  if (answer === expected) return;
+async function requireAnswer({ request, commons }: Run, approval: Approval): Promise<void> {
+  const { expected, flag } = approval;
+  if ((await commons.questions.take(() => request.consent.ask(approval))) === expected) return;
   fail({
     code: 'declined',
     message: `The answer was not "${expected}", so this was not done.`,
     fix: `To go ahead, run the command again and answer "${expected}", or add ${flag}.`,
   });
+}
+
+/** Returns only if the user agrees. */
+export async function approve(run: Run, verb: string, proposals: readonly Proposal[]): Promise<void> {
+  const { accept, confirm = [] } = run.request.consent;
+  const environment = run.request.environment.name;
+  const asked = { verb, environment, leaves: proposals.map(({ leaf, plan }) => ({ path: leaf.path, plan })) };
+  const cautions = cautionsFor(run.request, verb, proposals);
+  for (const [name, caution] of cautions)
+    if (!confirm.includes(name))
+      await requireAnswer(run, { ...asked, caution, expected: name, flag: `--confirm ${name}` });
+  if (cautions.size === 0 && !accept && !confirm.includes(environment))
+    await requireAnswer(run, { ...asked, caution: undefined, expected: 'yes', flag: '--accept (-y)' });
 }

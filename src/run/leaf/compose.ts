@@ -9,7 +9,7 @@ import type { Config } from '../../project/config.js';
 import type { Project } from '../../project/project.js';
 import { hooksFor, settingsFor } from '../../project/settings.js';
 import { runHooks } from './hooks.js';
-import { processEnvOf, type LeafContext, type LeafHandle, type LeafRun } from './leaf-run.js';
+import { keyOf, processEnvOf, type LeafContext, type LeafHandle, type LeafRun } from './leaf-run.js';
 import type { Run } from './run.js';
 
 function learnSecrets({ redactor, env, request }: Run, config: Config, composed: ComposedLeaf): void {
@@ -28,14 +28,14 @@ const NO_ENGINE: Engine = { name: '', path: '', version: '' };
 
 export function engineFor(leaf: LeafContext, choice = leaf.settings.engine): Promise<Engine> {
   const { run, project, path, interrupt } = leaf;
-  return run.engines.find({
+  return run.commons.engines.find({
     project,
     path,
     choice,
     interrupt,
     // Composing has already gone by the shell's choice of engine.
     env: { ...processEnvOf(leaf), COLONIZE_ENGINE: run.env.COLONIZE_ENGINE },
-    mayInstall: run.engineUse !== 'look',
+    mayInstall: run.commons.engineUse !== 'look',
     report: (diagnostic) => run.reportProblem(diagnostic),
     progress: (line) => run.announce(line),
   });
@@ -53,7 +53,7 @@ export async function composeFrom(
   learnSecrets(leaf.run, project.config, own!);
   for (const warning of problems.all) leaf.run.reportProblem(warning);
   const context = { ...leaf, project, composed, settings: composed.settings };
-  return { ...context, engine: leaf.run.engineUse === 'none' ? NO_ENGINE : await engineFor(context) };
+  return { ...context, engine: leaf.run.commons.engineUse === 'none' ? NO_ENGINE : await engineFor(context) };
 }
 
 export async function composeLeafRun(
@@ -69,6 +69,7 @@ export async function composeLeafRun(
     // What is missing may be a file that a hook is there to make.
     const settings = settingsFor(project, handle.path, handle.environment);
     if (hooksFor(settings, 'before', 'prep').length === 0) throw error;
+    handle.run.commons.folder(handle.path).occupant = keyOf(handle);
     const hooked = await runHooks({ ...start, project, settings }, 'before', 'prep');
     return composeFrom(project.refreshed(), hooked);
   }

@@ -1,4 +1,4 @@
-import { basename } from 'node:path';
+import { basename, posix } from 'node:path';
 import { inputFiles } from '../../compose/generated/input-files.js';
 import { originOf } from '../../compose/generated/source-map.js';
 import { refuseHiddenDestroy } from '../../engine/ambient-arguments.js';
@@ -17,9 +17,10 @@ export const hiddenCall = (...args: string[]): EngineCall => ({ args, by: 'hidde
 export function engineCommandIn(leaf: LeafRun, call: EngineCall): EngineCommand {
   const { project, composed, inputs = [], run } = leaf;
   const hasInputsFile = inputFiles(project.config, composed, inputs).some(({ name }) => name === INPUT_VALUES_FILE);
+  const names = hasInputsFile ? [AUTO_VALUES_FILE, INPUT_VALUES_FILE] : [AUTO_VALUES_FILE];
   return engineCommand(call, {
     colour: run.request.colour,
-    valuesFiles: hasInputsFile ? [AUTO_VALUES_FILE, INPUT_VALUES_FILE] : [AUTO_VALUES_FILE],
+    valuesFiles: names.map((name) => posix.join(leaf.dataFolder ?? '', name)),
     env: processEnvOf(leaf),
     isOpenTofu: isOpenTofu(leaf.engine.name),
   });

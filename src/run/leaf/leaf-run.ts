@@ -47,6 +47,8 @@ export interface LeafContext extends LeafHandle {
   readonly composed?: ComposedLeaf;
   /** Nothing until they are resolved. */
   readonly inputs?: readonly InputValue[];
+  /** From the leaf: where the engine's data and values are, while other environments run in the leaf too. */
+  readonly dataFolder?: string;
   /** What hooks have exported so far. */
   readonly exported: Readonly<Record<string, string>>;
   /** Each moment's hooks run once, however many passes the run makes over the leaf. */
@@ -59,12 +61,20 @@ export type KnownOutputs =
   | { readonly kind: 'applied'; readonly outputs: () => Outputs }
   | { readonly kind: 'deferred' };
 
+export interface Sharer {
+  readonly environment: string;
+  readonly isProtected: boolean;
+  readonly guardsDeletes: boolean;
+}
+
 export interface LeafRun extends LeafContext {
   readonly composed: ComposedLeaf;
   readonly engine: Engine;
   /** The pins of a saved plan that is about to be applied. */
   readonly sealedPins?: Pins | undefined;
-  readonly phase: 'composed' | 'prepped' | 'initialised';
+  readonly phase: 'composed' | 'prepped' | 'connected' | 'initialised';
+  /** The other environments that have this same state. */
+  readonly sharers?: readonly Sharer[];
   /** The state location that was checked against the others, in a run that checks it. */
   readonly checkedLocation?: string;
   /** The leaf's files before any hook or engine ran, to tell what the run has made. */
@@ -99,7 +109,7 @@ export function leafHandle(run: Run, { path, environment }: Target): LeafHandle 
 export function processEnvOf(leaf: LeafContext): NodeJS.ProcessEnv {
   const { composed, run } = leaf;
   // Left over in a shell, either of these would point every environment at one state.
-  const env: NodeJS.ProcessEnv = { ...run.env, PWD: leaf.folder, TF_DATA_DIR: undefined };
+  const env: NodeJS.ProcessEnv = { ...run.env, PWD: leaf.folder, TF_DATA_DIR: leaf.dataFolder };
   if (composed?.backend.type !== 'cloud') env.TF_WORKSPACE = undefined;
   for (const { name, text } of composed?.processEnv ?? []) env[name] = text;
   return Object.assign(env, leaf.exported, {

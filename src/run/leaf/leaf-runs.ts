@@ -2,10 +2,18 @@ import { keyOf, type LeafRun, type Target } from './leaf-run.js';
 
 /** The selected leaves, each as its latest step left it. */
 export class LeafRuns {
-  private readonly byKey = new Map<string, LeafRun>();
+  /** The environments of one command share `byKey`. */
+  constructor(
+    private readonly environment: string,
+    private readonly byKey = new Map<string, LeafRun>(),
+  ) {}
 
-  /** In run order. */
+  /** Those of this environment, in run order. */
   get all(): LeafRun[] {
+    return this.inEveryEnvironment.filter(({ environment }) => environment.name === this.environment);
+  }
+
+  get inEveryEnvironment(): LeafRun[] {
     return [...this.byKey.values()];
   }
 

@@ -19,8 +19,8 @@ export interface Approval {
 
 export interface Consent {
   readonly accept?: boolean | undefined;
-  /** The environment's name, given beforehand. */
-  readonly confirm?: string | undefined;
+  /** The names of environments, given beforehand. */
+  readonly confirm?: readonly string[] | undefined;
   ask(approval: Approval): Promise<string>;
 }
 
@@ -30,6 +30,8 @@ export interface Wording {
   readonly place: readonly string[];
   /** The paths and flags that chose the leaves. */
   readonly selection: readonly string[];
+  /** What followed `-e`, where that named several environments. */
+  readonly environments?: string | undefined;
   /** Where the environment came from, if not from `-e`. */
   readonly environmentFrom?: string | undefined;
 }

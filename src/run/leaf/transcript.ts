@@ -11,15 +11,18 @@ const LAST_LINES = 60;
 export class Transcript {
   /** From the root. */
   readonly logPath: string;
+  /** A leaf that is read in another environment is named with it. */
+  private readonly label: string;
   private readonly log: Log;
   private readonly recent: string[] = [];
 
   constructor(
     private readonly run: Run,
-    private readonly path: string,
+    path: string,
     environment: string,
   ) {
     this.log = new Log(onDisk(run.request.project.root, path), environment, run.request.command);
+    this.label = environment === run.request.environment.name ? path : `${path} in ${environment}`;
     this.logPath = childPath(path, this.log.path);
   }
 
@@ -28,13 +31,13 @@ export class Transcript {
     const line = withoutFormerSecrets(this.run.redactor.mask(text));
     this.log.add(line);
     if (this.recent.push(line) > 2 * LAST_LINES) this.recent.splice(0, LAST_LINES);
-    this.run.request.listener({ kind: 'output', path: this.path, line, stream });
+    this.run.request.listener({ kind: 'output', path: this.label, line, stream });
     return line;
   }
 
   emitCommand(text: string): void {
     this.log.add(`$ ${text}`);
-    this.run.request.listener({ kind: 'command', path: this.path, text });
+    this.run.request.listener({ kind: 'command', path: this.label, text });
   }
 
   /** The last error that was printed, or else just the last lines. */

@@ -1,4 +1,6 @@
 import { refuseNonLeaf } from '../../compose/checks/unlisted.js';
+import { inputsOf } from '../../compose/input-environments.js';
+import type { Vars } from '../../compose/values/command-line.js';
 import { Diagnostics, fail, type Diagnostic } from '../../diagnostics/diagnostic.js';
 import { baseEnvironment, type Environment } from '../../project/environment-names.js';
 import { baseName, isWithin, ROOT } from '../../project/paths.js';
@@ -21,6 +23,7 @@ class GraphBuilder {
   constructor(
     private readonly project: Project,
     private readonly environment: Environment | undefined,
+    private readonly vars: Vars,
   ) {
     this.settingsOf = environment ?? baseEnvironment(project.config);
     if (isBranch(project, ROOT)) this.addTree(ROOT);
@@ -93,7 +96,8 @@ class GraphBuilder {
         for (const node of problems.attempt(() => this.targets(leaf, dependency)) ?? [])
           edges.push({ node, kind: 'depends_on', at: dependency.at });
       }
-      for (const input of settings?.inputs ?? []) {
+      for (const input of settings ? inputsOf(this.project, leaf, this.settingsOf, this.vars) : []) {
+        if (input.environment !== undefined) continue;
         const [node] = problems.attempt(() => this.targets(leaf, input)) ?? [];
         if (node === undefined) continue;
         if (node === input.path) edges.push({ node, kind: 'input', at: input.at });
@@ -110,8 +114,13 @@ class GraphBuilder {
 }
 
 /** The graph of the whole tree, and of any of these leaves that no order file lists. */
-export function buildGraph(project: Project, environment: Environment | undefined, leaves: readonly string[]): Graph {
-  const builder = new GraphBuilder(project, environment);
+export function buildGraph(
+  project: Project,
+  environment: Environment | undefined,
+  leaves: readonly string[],
+  vars: Vars = {},
+): Graph {
+  const builder = new GraphBuilder(project, environment, vars);
   for (const leaf of leaves) builder.include(leaf);
   builder.addDependencies();
   return new Graph(builder.edges, builder.mistakes);

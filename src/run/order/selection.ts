@@ -1,4 +1,5 @@
 import { refuseNonLeaf } from '../../compose/checks/unlisted.js';
+import type { Vars } from '../../compose/values/command-line.js';
 import { Diagnostics, fail } from '../../diagnostics/diagnostic.js';
 import { didYouMean, inWords } from '../../diagnostics/suggest.js';
 import { baseEnvironment, type Environment } from '../../project/environment-names.js';
@@ -15,6 +16,8 @@ export interface Criteria {
   readonly paths: readonly string[];
   /** Take a folder that is no leaf for one, as `clean` must. */
   readonly anyFolder?: boolean | undefined;
+  /** They may decide which environment an input comes from. */
+  readonly vars?: Vars;
   readonly exclude?: readonly string[];
   readonly tags?: readonly string[];
   /** Gives the reason for each of these leaves that has changed. */
@@ -132,7 +135,7 @@ export async function select(
   const { paths, exclude = [], tags = [], changed, shard } = criteria;
   const named = await namedLeaves(project, environment, criteria);
   let built: Graph | undefined;
-  const graph = (): Graph => (built ??= buildGraph(project, environment, named));
+  const graph = (): Graph => (built ??= buildGraph(project, environment, named, criteria.vars));
   const settingsOf = (leaf: string): Settings =>
     settingsFor(project, leaf, environment ?? baseEnvironment(project.config));
 

@@ -5,7 +5,8 @@ import type { Outcome } from '../leaf/events.js';
 import type { LeafRun } from '../leaf/leaf-run.js';
 import type { Request } from '../leaf/request.js';
 import { composeAndGuard, STATELESS } from '../session/open.js';
-import { succeeded, withSession, type Session } from '../session/session.js';
+import { succeeded, type Session } from '../session/session.js';
+import { withSession } from '../session/sessions.js';
 import { ensurePrepped } from '../steps/prep.js';
 import { callsModules, warnOfPlainState } from './stage-leaves.js';
 

@@ -6,15 +6,17 @@ import { EXEC_GUARDS, execStage } from '../commands/exec.js';
 import { OUTPUT_GUARDS } from '../commands/output.js';
 import type { PlanOptions } from '../commands/plan.js';
 import { requireOwnState, throwaway } from '../commands/preflight.js';
+import { TEST_STAGE } from '../commands/test.js';
 import { requireCommand, tfGuards, tfStage } from '../commands/tf.js';
 import { processEnvOf, stateLocation, type LeafRun } from '../leaf/leaf-run.js';
 import type { Request } from '../leaf/request.js';
-import { Run } from '../leaf/run.js';
 import { Queue } from '../order/queue.js';
 import { neededBy, stillDeployed, unselectedDependents } from '../session/dependents.js';
-import { composeAndGuard, STATELESS } from '../session/open.js';
+import { composeAndGuardAll, STATELESS, type GuardOptions } from '../session/open.js';
+import { readerInTheWay, readersElsewhere } from '../session/other-environments.js';
 import { openSavedPlans } from '../session/saved-plans.js';
-import { orderFor, Session, type Stage } from '../session/session.js';
+import { orderFor, type Session, type Stage } from '../session/session.js';
+import { inEnvironmentOrder, sessionsFor } from '../session/sessions.js';
 import { formerBackend } from '../state/moved-backend.js';
 import { describeBackend } from '../state/transfer.js';
 import { planSpecOf } from '../steps/engine-plan.js';
@@ -29,6 +31,7 @@ import {
   previewOutput,
   previewPlan,
   previewTearDown,
+  previewTest,
   previewTf,
   previewValidate,
   type Previewed,
@@ -36,7 +39,12 @@ import {
 
 export type DryRunOptions = PlanOptions & Pick<ApplyOptions, 'replan' | 'scriptAfter'>;
 
-type Preview = (session: Session, forecast: Forecast, options: DryRunOptions) => Promise<DryLeaf[]>;
+export interface DryRun {
+  readonly environment: string;
+  readonly leaves: readonly DryLeaf[];
+}
+
+type Preview = (sessions: readonly Session[], forecast: Forecast, options: DryRunOptions) => Promise<DryRun[]>;
 
 const READS = { nature: 'reads' } as const;
 const CHANGES = { nature: 'changes' } as const;
@@ -104,6 +112,12 @@ async function dependentsInTheWay(session: Session, forecast: Forecast): Promise
       problems.push({ ...problem, message: `${path} depends on this, and may still be deployed.` });
     else if (resourcesIn(state).length > 0) problems.push(problem);
   }
+  for (const reader of readersElsewhere(session)) {
+    const leaf = reader.doubt === undefined ? await forecast.leafAt(session.leaves.all[0]!, reader) : undefined;
+    const state = leaf && localStateOf(leaf);
+    if (state === undefined) problems.push(readerInTheWay(reader, reader.doubt ?? 'its state was not read'));
+    else if (resourcesIn(state).length > 0) problems.push(readerInTheWay(reader));
+  }
   return problems;
 }
 
@@ -117,65 +131,98 @@ async function previewChanges(
   return refused(session, inTheWay) ?? previewStage(session, forecast, stage, preview);
 }
 
-const PREVIEWS: Record<string, Preview> = {
-  async plan(session, forecast, options) {
-    const spec = planSpecOf(session.request.passed, options);
-    await composeAndGuard(session);
-    const preview = (leaf: LeafRun): Promise<Previewed> => previewPlan(leaf, forecast, spec, options.cached ?? false);
-    return previewStage(session, forecast, { ...READS, reverse: spec.destroy }, preview);
-  },
-  async apply(session, forecast, { replan = false, scriptAfter = false }) {
-    const saved = await openSavedPlans(session, replan);
+/** Opens every environment as the real command does, and then previews one after another. */
+async function inEach(
+  sessions: readonly Session[],
+  guards: GuardOptions,
+  preview: (session: Session) => Promise<DryLeaf[]>,
+): Promise<DryRun[]> {
+  await composeAndGuardAll(sessions, guards);
+  const runs: DryRun[] = [];
+  for (const session of inEnvironmentOrder(sessions))
+    runs.push({ environment: session.request.environment.name, leaves: await preview(session) });
+  return runs;
+}
+
+async function previewRollout(
+  sessions: readonly Session[],
+  forecast: Forecast,
+  { replan = false, scriptAfter = false }: DryRunOptions,
+): Promise<DryRun[]> {
+  const opened = await openSavedPlans(sessions, { replan });
+  const refusals = opened.flatMap((saved) => saved.refusals);
+  for (const { session, destroy } of opened)
+    if (destroy) refusals.push(...(await dependentsInTheWay(session, forecast)));
+  const runs: DryRun[] = [];
+  let stoppedIn: string | undefined;
+  for (const saved of opened) {
+    const { session } = saved;
+    const environment = session.request.environment.name;
+    const unreached =
+      stoppedIn && session.handles.map(({ path }) => withoutCommands(path, `The rollout stops in ${stoppedIn}.`));
+    const stage = { ...CHANGES, reverse: saved.destroy };
     const preview = (leaf: LeafRun): Promise<Previewed> => previewApply(leaf, forecast, saved, scriptAfter);
-    return (
-      refused(session, saved.refusals) ??
-      previewChanges(session, forecast, { ...CHANGES, reverse: saved.destroy }, preview)
+    const leaves =
+      refused(session, [...saved.refusals, ...refusals]) ??
+      (unreached || (await previewStage(session, forecast, stage, preview)));
+    if (session.handles.some((leaf) => forecast.stops(leaf))) stoppedIn ??= environment;
+    runs.push({ environment, leaves });
+  }
+  return runs;
+}
+
+const PREVIEWS: Record<string, Preview> = {
+  apply: previewRollout,
+  plan(sessions, forecast, options) {
+    const spec = planSpecOf(sessions[0]!.request.passed, options);
+    const preview = (leaf: LeafRun): Promise<Previewed> => previewPlan(leaf, forecast, spec, options.cached ?? false);
+    return inEach(sessions, {}, (session) =>
+      previewStage(session, forecast, { ...READS, reverse: spec.destroy }, preview),
     );
   },
-  async destroy(session, forecast) {
-    const spec = { ...planSpecOf(session.request.passed, { destroy: true }), slot: 'scratch' } as const;
-    await composeAndGuard(session);
-    return previewChanges(session, forecast, { ...CHANGES, reverse: true }, (leaf) =>
-      previewApplyAnew(leaf, forecast, spec),
+  destroy(sessions, forecast) {
+    const spec = { ...planSpecOf(sessions[0]!.request.passed, { destroy: true }), slot: 'scratch' } as const;
+    const preview = (leaf: LeafRun): Promise<Previewed> => previewApplyAnew(leaf, forecast, spec);
+    return inEach(sessions, {}, (session) => previewChanges(session, forecast, { ...CHANGES, reverse: true }, preview));
+  },
+  drift(sessions, forecast) {
+    const spec = { ...planSpecOf(sessions[0]!.request.passed), destroy: false };
+    return inEach(sessions, {}, (session) =>
+      previewStage(session, forecast, READS, (leaf) => previewDrift(leaf, forecast, spec)),
     );
   },
-  async drift(session, forecast) {
-    const spec = { ...planSpecOf(session.request.passed), destroy: false };
-    await composeAndGuard(session);
-    return previewStage(session, forecast, READS, (leaf) => previewDrift(leaf, forecast, spec));
-  },
-  async preflight(session, forecast) {
-    const spec = { ...planSpecOf(session.request.passed), destroy: false, slot: 'scratch' } as const;
-    await composeAndGuard(session, { also: requireOwnState });
+  preflight(sessions, forecast) {
+    const spec = { ...planSpecOf(sessions[0]!.request.passed), destroy: false, slot: 'scratch' } as const;
     const tested = (script: LeafScript): LeafScript => script.hooks('before', 'test').hooks('after', 'test');
-    const up = await previewStage(session, forecast, CHANGES, (leaf) => previewApplyAnew(leaf, forecast, spec, tested));
-    const down = await previewStage(session, forecast, { ...CHANGES, reverse: true }, (leaf) =>
-      previewTearDown(leaf, forecast, { ...spec, destroy: true }),
+    const up = (leaf: LeafRun): Promise<Previewed> => previewApplyAnew(leaf, forecast, spec, tested);
+    const down = (leaf: LeafRun): Promise<Previewed> => previewTearDown(leaf, forecast, { ...spec, destroy: true });
+    return inEach(sessions, { also: requireOwnState }, async (session) => [
+      ...(await previewStage(session, forecast, CHANGES, up)),
+      ...(await previewStage(session, forecast, { ...CHANGES, reverse: true }, down)),
+    ]);
+  },
+  tf(sessions, forecast) {
+    const { request } = sessions[0]!;
+    return inEach(sessions, tfGuards(request), (session) =>
+      previewChanges(session, forecast, tfStage(request), (leaf) => previewTf(leaf, forecast)),
     );
-    return [...up, ...down];
   },
-  async tf(session, forecast) {
-    await composeAndGuard(session, tfGuards(session.request));
-    return previewChanges(session, forecast, tfStage(session.request), (leaf) => previewTf(leaf, forecast));
+  exec(sessions, forecast) {
+    const { request } = sessions[0]!;
+    requireCommand(request, 'ls');
+    return inEach(sessions, EXEC_GUARDS, (session) => previewStage(session, forecast, execStage(request), previewExec));
   },
-  async exec(session, forecast) {
-    requireCommand(session.request, 'ls');
-    await composeAndGuard(session, EXEC_GUARDS);
-    return previewStage(session, forecast, execStage(session.request), previewExec);
-  },
-  async output(session, forecast) {
-    await composeAndGuard(session, OUTPUT_GUARDS);
-    return previewStage(session, forecast, READS, previewOutput);
-  },
-  async validate(session, forecast) {
-    await composeAndGuard(session, STATELESS);
-    return previewStage(session, forecast, READS, previewValidate);
-  },
+  test: (sessions, forecast) =>
+    inEach(sessions, {}, (session) => previewStage(session, forecast, TEST_STAGE, previewTest)),
+  output: (sessions, forecast) =>
+    inEach(sessions, OUTPUT_GUARDS, (session) => previewStage(session, forecast, READS, previewOutput)),
+  validate: (sessions, forecast) =>
+    inEach(sessions, STATELESS, (session) => previewStage(session, forecast, READS, previewValidate)),
 };
 
 /** What a run would do. Nothing is locked, written or run, except to ask the engine its version. */
-export async function dryRun(given: Request, options: DryRunOptions): Promise<DryLeaf[]> {
-  const request = given.command === 'preflight' ? throwaway(given) : given;
-  const session = new Session(new Run(request, { engineUse: 'look' }));
-  return PREVIEWS[request.command]!(session, new Forecast(session.leaves), options);
+export function dryRun(given: readonly Request[], options: DryRunOptions): Promise<DryRun[]> {
+  const { command } = given[0]!;
+  const sessions = sessionsFor(command === 'preflight' ? given.map(throwaway) : given, { engineUse: 'look' });
+  return PREVIEWS[command]!(sessions, new Forecast(sessions[0]!.leaves), options);
 }

@@ -3,7 +3,8 @@ import { wordOf } from '../../compose/terraform/blocks.js';
 import { blocksOf } from '../../compose/terraform/files.js';
 import { Diagnostics } from '../../diagnostics/diagnostic.js';
 import { outputsInState } from '../../engine/json.js';
-import { stringValue } from '../../hcl/value.js';
+import { stringValue, type Value } from '../../hcl/value.js';
+import type { OutputPath } from '../../project/output-path.js';
 import type { Input } from '../../project/settings.js';
 import { readIfPresent } from '../../workdir/disk.js';
 import type { Seal } from '../../workdir/plans.js';
@@ -15,13 +16,17 @@ import { inputPart } from '../seal/fingerprint.js';
 import { changedInputs } from '../seal/staleness.js';
 import { plannedOutputs } from '../steps/engine-plan.js';
 import type { UpstreamOutput } from '../steps/inputs.js';
-import { upstreamOf } from '../steps/upstreams.js';
+import { upstreamOf, varsFor } from '../steps/upstreams.js';
 
 /** What the previewed run does to a leaf's outputs before its dependents read them. */
 export type Effect = 'applies saved plan' | 'applies new plan' | 'stops';
 
 /** Stands for a value that exists, but that only the real run will learn. It is never printed. */
 const UNSEEN = stringValue('');
+
+function unseenAt([key, ...rest]: OutputPath['steps']): Value {
+  return key === undefined ? UNSEEN : { kind: 'map', entries: new Map([[String(key), unseenAt(rest)]]) };
+}
 
 /** The text of a leaf's state, where that is a plain file. */
 export function localStateOf(leaf: LeafRun): string | undefined {
@@ -39,8 +44,14 @@ export class Forecast {
     this.effects.set(keyOf(leaf), effect);
   }
 
+  stops(leaf: Target): boolean {
+    return this.effects.get(keyOf(leaf)) === 'stops';
+  }
+
   /** Nothing for a leaf that cannot be composed without its hooks. */
-  async leafAt({ run, vars }: LeafRun, target: Target): Promise<LeafRun | undefined> {
+  async leafAt(reader: LeafRun, target: Target): Promise<LeafRun | undefined> {
+    const { run } = reader;
+    const vars = varsFor(this.selected, reader, target);
     return (
       this.selected.get(target) ?? new Diagnostics().attemptAsync(() => composeLeafRun(leafHandle(run, target), vars))
     );
@@ -52,16 +63,19 @@ export class Forecast {
     const upstream = await this.leafAt(reader, target);
     if (effect === 'stops' || !upstream) return undefined;
     const declared = blocksOf(upstream.composed.units, 'output').primary.find(
-      ({ labels }) => labels[0] === input.output,
+      ({ labels }) => labels[0] === input.outputPath.name,
     );
-    const unseen = { value: UNSEEN, sensitive: declared !== undefined && wordOf(declared, 'sensitive') === 'true' };
+    const unseen = {
+      value: unseenAt(input.outputPath.steps),
+      sensitive: declared !== undefined && wordOf(declared, 'sensitive') === 'true',
+    };
     if (effect === 'applies new plan') return unseen;
     if (effect === 'applies saved plan') {
-      const planned = plannedOutputs(upstream, 'saved')().get(input.output);
+      const planned = plannedOutputs(upstream, 'saved')().get(input.outputPath.name);
       return planned?.value ? planned : unseen;
     }
     const state = localStateOf(upstream);
-    if (state !== undefined) return outputsInState(state).get(input.output);
+    if (state !== undefined) return outputsInState(state).get(input.outputPath.name);
     // A remote state is not read. An output that this leaf was planned or applied with is taken to be there still.
     const seal = reader.plans.readSeal();
     const wasKnown = seal?.inputs[inputPart(input.name)] !== undefined && !seal.mocked.includes(input.name);

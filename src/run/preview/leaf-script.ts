@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import { inputVariables } from '../../compose/generated/input-files.js';
+import { describeSource } from '../../compose/input-environments.js';
 import { isSensitiveName } from '../../compose/secrets/find.js';
 import { shellQuote, shellWord } from '../../compose/shell/quote.js';
 import { scriptSetsBackend } from '../../compose/state/location.js';
@@ -68,8 +69,8 @@ export class LeafScript {
     const skip = run.request.skipScript ? ['-k'] : [];
     this.commands.push(fetches ? `${colonize('exec', ...skip)} -- true` : colonize('prep', '--no-get'));
     for (const { input, mocked, sensitive } of fetchesInputs ? inputs : []) {
-      const { name, output, path } = input;
-      if (!mocked) this.note(`${name} is set from the output "${output}" of ${path}.`);
+      const { name, output } = input;
+      if (!mocked) this.note(`${name} is set from the output "${output}" of ${describeSource(input)}.`);
       if (sensitive) this.note(`Set TF_VAR_${name} first: it is secret, and not shown.`);
     }
     return this;
@@ -131,7 +132,7 @@ export class LeafScript {
   private get resumesInit(): boolean {
     const memory = this.initialised || this.needsInit ? undefined : usableInit(this.leaf);
     if (!memory || this.leaf.run.request.command === 'validate') return false;
-    return this.moves || !remembersBackendOf(this.leaf.folder, memory);
+    return this.moves || this.leaf.run.commons.environments.length > 1 || !remembersBackendOf(this.leaf.folder, memory);
   }
 
   script(): this {

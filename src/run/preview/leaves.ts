@@ -1,17 +1,19 @@
 // The preview of one leaf's turn, for each command. Each follows the real command of its name.
 import { forApply, installs, needsValues } from '../../engine/arguments.js';
+import { hasHooksFor } from '../../project/settings.js';
 import type { PlanSlot } from '../../workdir/plans.js';
 import { holdsState } from '../../workdir/state-files.js';
 import { sealToCheckInputsOf } from '../commands/apply.js';
 import { outputCall } from '../commands/output.js';
 import { candidateForReuse, isReusable } from '../commands/plan.js';
 import { runsScriptBeforeOwnInit } from '../commands/tf.js';
-import { INIT_WITHOUT_BACKEND, validateCall } from '../commands/validate.js';
+import { validateCall } from '../commands/validate.js';
 import type { LeafRun } from '../leaf/leaf-run.js';
 import { inputsFingerprint } from '../seal/fingerprint.js';
 import { verdictOn } from '../seal/verdict.js';
 import { inheritedWords, type SavedPlans } from '../session/saved-plans.js';
 import type { PlanSpec } from '../steps/engine-plan.js';
+import { INIT_WITHOUT_BACKEND } from '../steps/init.js';
 import { describeInputs, gatherInputs, unknownInputs } from '../steps/inputs.js';
 import { localStateOf, type Effect, type Forecast } from './forecast.js';
 import { LeafScript, withoutCommands, type DryLeaf } from './leaf-script.js';
@@ -160,4 +162,11 @@ export async function previewValidate(leaf: LeafRun): Promise<Previewed> {
   const script = new LeafScript(leaf).prep(false);
   if (script.needsInit) script.engine(INIT_WITHOUT_BACKEND);
   return { dry: script.engine(validateCall(leaf.run.request)).result };
+}
+
+export async function previewTest(leaf: LeafRun): Promise<Previewed> {
+  if (!hasHooksFor(leaf.settings, 'test')) return { dry: withoutCommands(leaf.path, 'It has no test hooks.') };
+  return {
+    dry: new LeafScript(leaf).prep(false).ensureInitialised().hooks('before', 'test').hooks('after', 'test').result,
+  };
 }

@@ -74,13 +74,14 @@ export function plannedEnvironment({ project, leaves, everywhere, wording }: Bar
 }
 
 /** Notes a run that saves plans. Until it has ended well, it counts as failed. */
-export async function notingPlan(
-  { project, environment }: Request,
-  work: () => Promise<RunResult>,
-): Promise<RunResult> {
-  writeLastPlan(project.root, { environment: environment.name, succeeded: false });
-  const result = await work();
-  const succeeded = result.leaves.every(({ status }) => status === 'ok' || status === 'deferred');
-  writeLastPlan(project.root, { environment: environment.name, succeeded });
-  return result;
+export async function notingPlan(requests: readonly Request[], work: () => Promise<RunResult[]>): Promise<RunResult[]> {
+  const { root } = requests[0]!.project;
+  const environment = requests.map((request) => request.environment.name).join();
+  writeLastPlan(root, { environment, succeeded: false });
+  const results = await work();
+  const succeeded = results.every(({ leaves }) =>
+    leaves.every(({ status }) => status === 'ok' || status === 'deferred'),
+  );
+  writeLastPlan(root, { environment, succeeded });
+  return results;
 }

@@ -8,6 +8,7 @@ import { readState } from '../state/transfer.js';
 import { withHookedValues } from '../steps/prep.js';
 import { ensureInitialised } from '../steps/ready.js';
 import { withUnselectedLeaf } from '../steps/unselected-leaf.js';
+import { readerInTheWay, readersElsewhere } from './other-environments.js';
 import type { Session } from './session.js';
 
 async function isDeployed(start: LeafRun): Promise<boolean> {
@@ -46,6 +47,13 @@ export async function guardDependents(session: Session): Promise<void> {
     const vars = neededBy(session, path)[0]?.vars ?? request.vars;
     if (await problems.attemptAsync(() => withUnselectedLeaf(run, target, vars, isDeployed)))
       problems.error(stillDeployed(session, path));
+  }
+  for (const reader of readersElsewhere(session)) {
+    const failures = new Diagnostics();
+    const deployed =
+      reader.doubt ?? (await failures.attemptAsync(() => withUnselectedLeaf(run, reader, {}, isDeployed)));
+    const doubt = reader.doubt ?? failures.all.find(({ severity }) => severity === 'error')?.message.replace(/\.$/, '');
+    if (deployed !== false) problems.error(readerInTheWay(reader, doubt && run.redactor.mask(doubt)));
   }
   problems.throwIfErrors();
 }

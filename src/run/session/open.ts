@@ -1,17 +1,19 @@
 // The start of every run: all leaves are composed and guarded before anything is run in one.
-import { checkInput } from '../../compose/checks/inputs.js';
+import { checkInput, requireUpstream } from '../../compose/checks/inputs.js';
 import { checkComposedLeaf } from '../../compose/checks/leaf.js';
 import type { Vars } from '../../compose/values/command-line.js';
 import { Diagnostics } from '../../diagnostics/diagnostic.js';
 import { hasPrepHooks, settingsFor, type Input } from '../../project/settings.js';
 import { diffGeneratedFiles } from '../../workdir/changes.js';
 import { surveyLeaf } from '../../workdir/survey.js';
+import { checkConsent } from '../leaf/approval.js';
 import { composeLeafRun } from '../leaf/compose.js';
 import { filesOf, keyOf, leafHandle, type LeafRun, type Target } from '../leaf/leaf-run.js';
 import { guardErroredState, guardLocation, guardUnownedState } from '../state/guards.js';
+import { sharersOf } from '../state/sharers.js';
 import { ensurePrepped } from '../steps/prep.js';
 import { withUnselectedLeaf } from '../steps/unselected-leaf.js';
-import { upstreamOf } from '../steps/upstreams.js';
+import { upstreamOf, varsFor } from '../steps/upstreams.js';
 import type { Session } from './session.js';
 
 type Guard = 'errored' | 'unowned' | 'location' | 'inputs';
@@ -38,16 +40,18 @@ async function guardInputs({ leaves, run, request }: Session, problems: Diagnost
   const check = async (reader: LeafRun, input: Input): Promise<void> => {
     const target = upstreamOf(reader, input);
     const upstream = leaves.get(target);
-    if (!upstream && selected.has(target.path)) return;
+    if (!upstream && input.environment === undefined && selected.has(target.path)) return;
+    requireUpstream(request.project, input);
+    const vars = varsFor(leaves, reader, target);
     try {
-      checkInput(input, (upstream ?? (await asItStands(target, reader.vars))).composed);
+      checkInput(input, (upstream ?? (await asItStands(target, vars))).composed);
     } catch (error) {
       // A prep hook may be what writes the values, or the output. A preview runs none, and so cannot tell.
       if (!hasPrepHooks(settingsFor(request.project, target.path, target.environment))) throw error;
       if (!run.locks.holds(reader.path)) return;
-      const prepping = upstream ? ensurePrepped(upstream) : withUnselectedLeaf(run, target, reader.vars, ensurePrepped);
+      const prepping = upstream ? ensurePrepped(upstream) : withUnselectedLeaf(run, target, vars, ensurePrepped);
       if (upstream) leaves.keep(await prepping);
-      else unselected.set(keyOf(target) + JSON.stringify(reader.vars), prepping);
+      else unselected.set(keyOf(target) + JSON.stringify(vars), prepping);
       checkInput(input, (await prepping).composed);
     }
   };
@@ -63,7 +67,11 @@ async function guardLeaf(leaf: LeafRun, { without = [], also }: GuardOptions, pr
   if (!without.includes('unowned')) problems.attempt(() => guardUnownedState(leaf));
   const located = without.includes('location') ? leaf : await problems.attemptAsync(() => guardLocation(leaf));
   problems.attempt(() => also?.(leaf, problems));
-  return located ?? leaf;
+  const { valueNames } = leaf.run.commons.folder(path);
+  if (leaf.run.commons.overlaps)
+    for (const name of [...leaf.composed.values.keys(), ...leaf.composed.inputs.map((input) => input.name)])
+      valueNames.add(name);
+  return { ...(located ?? leaf), sharers: without.includes('location') ? [] : await sharersOf(leaf) };
 }
 
 /** Composes the leaves, and reports in one go all that stands in the way of running them. */
@@ -78,5 +86,13 @@ export async function composeAndGuard(session: Session, options: GuardOptions = 
   }
   if (needsUpstreams) await guardInputs(session, problems);
   problems.throwIfErrors();
+  checkConsent(run, leaves.all);
   for (const warning of problems.all) run.reportProblem(warning);
+}
+
+/** The same for several environments. A mistake in the last stops the first too. */
+export async function composeAndGuardAll(sessions: readonly Session[], options?: GuardOptions): Promise<void> {
+  const problems = new Diagnostics();
+  for (const session of sessions) await problems.attemptAsync(() => composeAndGuard(session, options));
+  problems.throwIfErrors();
 }

@@ -4,12 +4,13 @@ import { isCredentialName, isSensitiveName } from '../../compose/secrets/find.js
 import { MASK } from '../../compose/secrets/redactor.js';
 import { shellWord } from '../../compose/shell/quote.js';
 import type { Vars } from '../../compose/values/command-line.js';
-import { fail, type Problem } from '../../diagnostics/diagnostic.js';
+import { Diagnostics, fail, type Problem } from '../../diagnostics/diagnostic.js';
 import { inWords } from '../../diagnostics/suggest.js';
 import { readPlanExtras, refusePlanOptions } from '../../engine/arguments.js';
 import { hasPrepHooks } from '../../project/settings.js';
+import type { Seal } from '../../workdir/plans.js';
 import { advice } from '../leaf/advice.js';
-import type { LeafRun } from '../leaf/leaf-run.js';
+import { keyOf, type LeafRun } from '../leaf/leaf-run.js';
 import { flawIn } from '../seal/staleness.js';
 import { inheritanceOf, sealsInForce } from '../seal/statuses.js';
 import { shapingArguments, verdictOn, type PlanFacts } from '../seal/verdict.js';
@@ -18,8 +19,18 @@ import { refuseAmbientSelection } from '../steps/apply.js';
 import { withHookedValues } from '../steps/prep.js';
 import { composeAndGuard, type GuardOptions } from './open.js';
 import type { Session } from './session.js';
+import { inEnvironmentOrder } from './sessions.js';
 
+export interface OpeningOptions {
+  readonly replan: boolean;
+  readonly also?: GuardOptions['also'];
+  /** Brings what an environment's plans need into its leaves, which another environment may have had since. */
+  readonly beforeEach?: (session: Session) => unknown;
+}
+
+/** Those of one environment. */
 export interface SavedPlans {
+  readonly session: Session;
   /** By leaf, in run order. */
   readonly facts: ReadonlyMap<string, PlanFacts>;
   readonly destroy: boolean;
@@ -89,26 +100,20 @@ function destroysAll({ request }: Session, all: readonly PlanFacts[]): boolean {
 }
 
 /** Composes the leaves with the values that their plans remember, and judges each plan. */
-export async function openSavedPlans(
+async function judgeSavedPlans(
   session: Session,
-  replan: boolean,
-  also?: GuardOptions['also'],
+  seals: ReadonlyMap<string, Seal | undefined>,
+  { replan, also }: OpeningOptions,
 ): Promise<SavedPlans> {
-  const { request, handles, leaves } = session;
-  if (!replan) refusePlanOptions(request.passed, `Give it to ${advice(request, 'plan')} after --, or add --replan.`);
-  const found = sealsInForce(
-    handles.map(({ plans }) => plans.readSeal()),
-    replan,
-  );
-  const seals = new Map(handles.map(({ path }, index) => [path, found[index]]));
+  const { request, leaves } = session;
   await composeAndGuard(session, {
     also,
-    varsOf: ({ path }) => ({ ...inheritanceOf(seals.get(path)).vars, ...request.vars }),
+    varsOf: (target) => ({ ...inheritanceOf(seals.get(keyOf(target))).vars, ...request.vars }),
   });
 
   const all: PlanFacts[] = [];
   for (const leaf of leaves.all) {
-    const seal = seals.get(leaf.path);
+    const seal = seals.get(keyOf(leaf));
     let flaw = flawIn(leaf, seal);
     // What a prep hook writes may be the very thing that differs: it has not run here yet, or last ran for another environment.
     if (flaw && hasPrepHooks(leaf.settings)) flaw = flawIn(leaves.keep(await withHookedValues(leaf)), seal);
@@ -122,7 +127,36 @@ export async function openSavedPlans(
   }
   const refusals = refusalsIn(session, all);
   const destroy = refusals.length === 0 && destroysAll(session, all);
-  return { facts: new Map(all.map((facts) => [facts.path, facts])), destroy, refusals };
+  return { session, facts: new Map(all.map((facts) => [facts.path, facts])), destroy, refusals };
+}
+
+/** Judges the saved plans of every environment, and gives them in the order in which they are applied. */
+export async function openSavedPlans(sessions: readonly Session[], options: OpeningOptions): Promise<SavedPlans[]> {
+  const { request } = sessions[0]!;
+  if (!options.replan)
+    refusePlanOptions(request.passed, `Give it to ${advice(request, 'plan')} after --, or add --replan.`);
+  const handles = sessions.flatMap((session) => session.handles);
+  const found = sealsInForce(
+    handles.map(({ plans }) => plans.readSeal()),
+    options.replan,
+  );
+  const seals = new Map(handles.map((handle, index) => [keyOf(handle), found[index]]));
+  const problems = new Diagnostics();
+  const judged: SavedPlans[] = [];
+  for (const session of sessions) {
+    options.beforeEach?.(session);
+    await problems.attemptAsync(async () => judged.push(await judgeSavedPlans(session, seals, options)));
+  }
+  problems.throwIfErrors();
+  const sound = judged.filter(({ refusals, facts }) => refusals.length === 0 && facts.size > 0);
+  const destroy = sound.some((saved) => saved.destroy);
+  const mixed = destroy && sound.find((saved) => !saved.destroy);
+  if (mixed)
+    fail({
+      message: `The plans for ${mixed.session.request.environment.name} do not destroy, and those for another environment do.`,
+      fix: 'Apply one environment at a time.',
+    });
+  return inEnvironmentOrder(sessions, destroy).map((session) => judged.find((saved) => saved.session === session)!);
 }
 
 /** What a leaf takes from its saved plan that this command line does not give, as words for a shell. */
@@ -136,11 +170,13 @@ export function inheritedWords(leaf: LeafRun, { seal, replan, given }: PlanFacts
 }
 
 /** Nothing is taken over from an earlier command in silence. */
-export function announceInheritance({ leaves, run }: Session, { facts }: SavedPlans): void {
+export function announceInheritance({ session: { leaves, run }, facts }: SavedPlans): void {
   const byWords = new Map<string, string[]>();
   for (const leaf of leaves.all) {
     const words = inheritedWords(leaf, facts.get(leaf.path)!);
     if (words !== '') byWords.set(words, [...(byWords.get(words) ?? []), leaf.path]);
   }
-  for (const [words, paths] of byWords) run.announce(`Taken over from the saved plan of ${inWords(paths)}: ${words}`);
+  const where = run.commons.environments.length > 1 ? ` in ${run.request.environment.name}` : '';
+  for (const [words, paths] of byWords)
+    run.announce(`Taken over from the saved plan of ${inWords(paths)}${where}: ${words}`);
 }

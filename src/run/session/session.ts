@@ -1,15 +1,12 @@
 import { availableParallelism } from 'node:os';
 import { diagnosticsIn } from '../../diagnostics/system.js';
-import { isProtected } from '../../project/environment-names.js';
-import { checkConsent } from '../leaf/approval.js';
 import type { Outcome, Result, RunResult } from '../leaf/events.js';
 import { leafHandle, type LeafHandle, type LeafRun, type Turn } from '../leaf/leaf-run.js';
 import { LeafRuns } from '../leaf/leaf-runs.js';
 import type { Request } from '../leaf/request.js';
-import { Run, type RunOptions } from '../leaf/run.js';
+import type { Run } from '../leaf/run.js';
 import { wavesOf, type Order } from '../order/queue.js';
-import { settlePins } from '../steps/pins.js';
-import { leavingAsFound } from '../steps/unselected-leaf.js';
+import type { InputSource } from '../steps/inputs.js';
 import { schedule } from './scheduler.js';
 
 export interface Stage {
@@ -18,7 +15,9 @@ export interface Stage {
   readonly nature: 'reads' | 'changes';
   readonly reverse?: boolean;
   /** One at a time whatever the graph allows, because each leaf may need the terminal. */
-  readonly alone?: boolean;
+  readonly alone?: boolean | undefined;
+  /** Where the leaves' inputs come from, for a stage that takes any. */
+  readonly source?: InputSource | undefined;
 }
 
 /** One leaf's part of a stage. It may call `releaseDependents` when what is left is of no concern to later leaves. */
@@ -39,16 +38,17 @@ export class Session {
   readonly request: Request;
   /** In run order. */
   readonly handles: readonly LeafHandle[];
-  readonly leaves = new LeafRuns();
   private readonly spentMs = new Map<string, number>();
 
-  constructor(readonly run: Run) {
-    const { leaves, environment } = run.request;
+  constructor(
+    readonly run: Run,
+    readonly leaves = new LeafRuns(run.request.environment.name),
+  ) {
+    const { leaves: paths, environment } = run.request;
     // Only a command that follows dependencies is stopped by a mistake in them.
-    const graph = run.request.graph.orderable(leaves);
+    const graph = run.request.graph.orderable(paths);
     this.request = { ...run.request, graph };
-    checkConsent(run.request);
-    this.handles = graph.inRunOrder(leaves).map((path) => leafHandle(run, { path, environment }));
+    this.handles = graph.inRunOrder(paths).map((path) => leafHandle(run, { path, environment }));
   }
 
   leafAt(path: string): LeafRun | undefined {
@@ -67,7 +67,8 @@ export class Session {
     await schedule(
       order,
       { jobs, keepGoing, interrupt, deferralBlocks: stage.nature === 'changes' },
-      (path, releaseDependents) => this.runLeaf(this.leafAt(path)!, (leaf) => work(leaf, releaseDependents), faults),
+      (path, releaseDependents) =>
+        this.run.commons.slots.take(() => this.runLeaf(path, stage, (leaf) => work(leaf, releaseDependents), faults)),
       (path, result) => {
         const outcome = { path, ...result, ms: Math.round(this.spentMs.get(path) ?? 0) };
         outcomes.set(path, outcome);
@@ -79,16 +80,36 @@ export class Session {
     return order.leaves.map((path) => outcomes.get(path)!);
   }
 
-  private async runLeaf(leaf: LeafRun, work: (leaf: LeafRun) => Promise<Turn>, faults: unknown[]): Promise<Result> {
-    const { path, transcript } = leaf;
-    if (leaf.interrupt.aborted) return { status: 'skipped', reason: 'it was cancelled' };
+  /** Why a leaf is not to start after all. The scheduler knows only of its own environment. */
+  private whyNot({ interrupt, environment }: LeafRun): string | undefined {
+    if (interrupt.aborted) return this.request.interrupt.aborted ? 'the run was interrupted' : 'it was cancelled';
+    const failed = this.run.commons.failures.find((failure) => failure.environment !== environment.name);
+    return failed && !this.request.keepGoing
+      ? `the run stopped when ${failed.path} failed in ${failed.environment}`
+      : undefined;
+  }
+
+  private async runLeaf(
+    path: string,
+    { source }: Stage,
+    work: (leaf: LeafRun) => Promise<Turn>,
+    faults: unknown[],
+  ): Promise<Result> {
+    const leaf = this.leafAt(path)!;
+    const { transcript } = leaf;
+    const skipped = this.whyNot(leaf);
+    if (skipped) return { status: 'skipped', reason: skipped };
     const started = performance.now();
     this.request.listener({ kind: 'start', path });
     try {
-      const turn = await work(leaf);
-      this.leaves.keep(turn.leaf);
-      return turn.result;
+      await source?.prefetch(leaf);
+      return await this.run.commons.folder(path).gate.alone(async () => {
+        const turn = await work(this.leafAt(path)!);
+        this.leaves.keep(turn.leaf);
+        return turn.result;
+      });
     } catch (error) {
+      this.run.commons.failures.push({ path, environment: leaf.environment.name });
       const diagnostics = diagnosticsIn(error, path);
       if (!diagnostics) faults.push(error);
       for (const diagnostic of diagnostics ?? []) this.run.reportProblem(diagnostic, path);
@@ -107,38 +128,4 @@ export class Session {
   result(leaves: readonly Outcome[]): RunResult {
     return { command: this.request.command, environment: this.request.environment.name, leaves };
   }
-}
-
-function describeEnvironment({ project, environment: { name }, wording }: Request): string {
-  const notes = [isProtected(project.config, name) ? 'protected' : undefined, wording.environmentFrom].filter(Boolean);
-  return `Environment: ${name}${notes.length > 0 ? ` (${notes.join('; ')})` : ''}`;
-}
-
-/** Names the environment, and holds the locks of the selected leaves for as long as `body` takes. */
-export async function withSession<T>(
-  request: Request,
-  body: (session: Session) => Promise<T>,
-  options: RunOptions = {},
-): Promise<T> {
-  const run = new Run(request, options);
-  const session = new Session(run);
-  run.announce(describeEnvironment(request));
-  try {
-    run.locks.acquire(request.leaves);
-    return await body(session);
-  } finally {
-    try {
-      for (const leaf of session.leaves.all) await settlePins(leaf);
-    } finally {
-      for (const { transcript } of session.handles) transcript.flush();
-      run.locks.release();
-    }
-  }
-}
-
-/** For a command that only reads: each leaf is left in the environment that it was in. */
-export function withReadingSession<T>(request: Request, body: (session: Session) => Promise<T>): Promise<T> {
-  return withSession(request, (session) =>
-    leavingAsFound(request.project, session.handles, request.vars, () => body(session)),
-  );
 }

@@ -21,7 +21,7 @@ export function otherEnvironments({ run, project, environment }: LeafRun): strin
 
 /** The same leaf in another environment. Nothing when it has a mistake there, which is for a run in that one to report. */
 export async function composeElsewhere(
-  { project, path, vars }: LeafRun,
+  { project, path, vars }: Pick<LeafRun, 'project' | 'path' | 'vars'>,
   name: string,
 ): Promise<ComposedLeaf | 'unlisted' | undefined> {
   const environment = environmentNamed(project.config, name);
@@ -56,11 +56,11 @@ export async function guardLocation(leaf: LeafRun): Promise<LeafRun> {
   if (location) {
     for (const name of otherEnvironments(leaf)) {
       const other = await claimIn(leaf, name);
-      if (other) run.claims.add(other);
+      if (other) run.commons.claims.add(other);
     }
     const claim = claimOf(leaf.composed, location);
-    run.claims.add(claim);
-    const rival = run.claims.rivalOf(claim);
+    run.commons.claims.add(claim);
+    const rival = run.commons.claims.rivalOf(claim);
     if (rival) fail(collision(rival, claim));
   }
   return { ...leaf, checkedLocation };

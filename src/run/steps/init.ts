@@ -13,6 +13,7 @@ import {
   rememberInit,
   remembersBackendOf,
   resumeInit,
+  withoutBackend,
   type InitMemory,
 } from '../../workdir/init-memory.js';
 import { captureEngine, hiddenCall, runEngine, stepCall } from '../leaf/engine-calls.js';
@@ -21,7 +22,10 @@ import { requireSuccess, withRetries, type ProcessResult } from '../leaf/program
 import { hasGeneratedLock, stillPinned, usePins, wantedPins } from './pins.js';
 import { initWithProviders } from './providers.js';
 
-function askedOfInit(leaf: LeafRun): Pick<InitMemory, 'key' | 'moduleCalls'> {
+/** Ends work that runs beside other environments in one leaf, so that it is done again alone. */
+export class MustRunAlone extends Error {}
+
+export function askedOfInit(leaf: LeafRun): Pick<InitMemory, 'key' | 'moduleCalls'> {
   const { composed, project, engine } = leaf;
   const needs = needsOf(project, composed);
   const asked = [
@@ -117,6 +121,14 @@ export async function withInitOnDemand(
   const ran = await attempt();
   const asksForInit = /\b(terraform|tofu)\s+init\b|Required plugins are not installed/.test(ran.text);
   if (ran.code !== 1 || leaf.interrupt.aborted || !asksForInit) return ran;
+  if (leaf.dataFolder !== undefined) throw new MustRunAlone();
   await init(leaf);
   return attempt();
+}
+
+/** Validation reads no state, so it takes no backend, no setup script and no credentials. */
+export const INIT_WITHOUT_BACKEND = stepCall('init', '-backend=false');
+
+export function initWithoutBackend(leaf: LeafRun): Promise<void> {
+  return withoutBackend(leaf.folder, () => runInit(leaf, INIT_WITHOUT_BACKEND));
 }

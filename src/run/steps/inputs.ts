@@ -1,25 +1,30 @@
 // Turns the outputs of other leaves into a leaf's inputs.
 import { selfLoadingFiles } from '../../compose/checks/warnings.js';
 import type { InputValue } from '../../compose/generated/input-files.js';
+import { describeSource } from '../../compose/input-environments.js';
 import { isSensitiveName, textsIn } from '../../compose/secrets/find.js';
 import { parseValuesFile } from '../../compose/values/file.js';
 import { fail } from '../../diagnostics/diagnostic.js';
 import { inWords } from '../../diagnostics/suggest.js';
 import type { Output } from '../../engine/json.js';
+import { partOf } from '../../engine/output-parts.js';
 import type { Input } from '../../project/settings.js';
 import { writeFiles, type LeafRun, type Target } from '../leaf/leaf-run.js';
 import { ensurePrepped } from './prep.js';
 
 export interface UpstreamOutput extends Output {
   /** It comes from a plan that used a mock, and so is no more real than the mock. */
-  readonly mocked?: boolean;
+  readonly mocked?: boolean | undefined;
 }
 
 /** Where the outputs of other leaves come from. */
 export interface InputSource {
   /** Whether a selected leaf takes an input from this one. */
   isRead(leaf: Target): boolean;
+  /** The whole output, also where the input takes a part of it. */
   outputFor(reader: LeafRun, input: Input): Promise<UpstreamOutput | undefined>;
+  /** Reads ahead what would need a folder that another environment may be using. A failure is kept for `outputFor`. */
+  prefetch(reader: LeafRun): Promise<void>;
 }
 
 /** What stands in for an output that is not known: its mock, what the leaf was last applied with, or nothing. */
@@ -44,6 +49,18 @@ export function rememberInputs({ inputs = [], composed, plans }: LeafRun): void 
   const open = inputs.filter(({ sensitive }) => !sensitive);
   if (composed.inputs.length > 0)
     plans.writeAppliedInputs(new Map(open.map(({ input, value }) => [input.name, value])));
+}
+
+function wantedPart(input: Input, whole: UpstreamOutput | undefined, standIn: StandIn): UpstreamOutput | undefined {
+  const part = whole && partOf(whole, input.outputPath.steps);
+  if (typeof part !== 'string') return part && { ...part, mocked: whole?.mocked };
+  // What is to be destroyed must not be held up by an output that has shrunk.
+  if (standIn === 'last applied') return undefined;
+  return fail({
+    at: input.at,
+    message: `${describeSource(input)} has no ${input.output}: the value on the way there ${part}.`,
+    fix: 'Correct the keys and indexes, or apply that leaf first.',
+  });
 }
 
 function inputValue(
@@ -72,7 +89,7 @@ export async function gatherInputs(
   if (leaf.composed.inputs.length === 0) return leaf;
   const inputs: InputValue[] = [];
   for (const input of leaf.composed.inputs) {
-    const value = inputValue(leaf, input, await source.outputFor(leaf, input), standIn);
+    const value = inputValue(leaf, input, wantedPart(input, await source.outputFor(leaf, input), standIn), standIn);
     if (value?.sensitive) refuseRivalFile(leaf, input);
     if (value) inputs.push(value);
   }
@@ -92,7 +109,7 @@ export function unknownInputs({ composed, inputs = [] }: LeafRun): Input[] {
 }
 
 export function describeInputs(inputs: readonly Input[]): string {
-  return inWords(inputs.map(({ name, path }) => `${name} from ${path}`));
+  return inWords(inputs.map((input) => `${input.name} from ${describeSource(input)}`));
 }
 
 export function mockedInputs({ inputs = [] }: LeafRun): string[] {
@@ -115,7 +132,7 @@ export function requireInputsToDestroy(leaf: LeafRun): void {
   if (!missing) return;
   fail({
     at: missing.at,
-    message: `${leaf.path} still has resources, but ${missing.path} no longer has the output "${missing.output}" that it needs.`,
+    message: `${leaf.path} still has resources, but ${describeSource(missing)} no longer has the output "${missing.output}" that it needs.`,
     fix: `Give the value that it was applied with: --var ${missing.name}=VALUE.`,
   });
 }

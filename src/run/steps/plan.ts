@@ -29,7 +29,7 @@ import {
 } from './inputs.js';
 import { currentPins } from './pins.js';
 import { ensurePrepped } from './prep.js';
-import { readyFor } from './ready.js';
+import { connectFor, ensureInitialised, readyFor, withEngineFor } from './ready.js';
 
 const ARCHIVE = /\.(zip|jar|tar|t?gz)$/;
 
@@ -103,7 +103,7 @@ async function sealedPlan(leaf: LeafRun, planning: Planning, atStart: Digests): 
   for (const [path, hash] of beforePlan)
     if (atStart.get(path) === hash && made[path]?.hash !== hash && !ARCHIVE.test(path)) sealed.set(path, hash);
   const wasWritten = (path: string): boolean =>
-    (statSync(onDisk(leaf.project.root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0) > leaf.run.since;
+    (statSync(onDisk(leaf.project.root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0) > leaf.run.commons.since;
   noteDifference(leaf.folder, atStart, files, 'input', wasWritten);
   const seal = sealOf(leaf, planning, sealed);
   const onlyRefreshes = hasFlag([...seal.args, ...seal.ambientArgs!], ['refresh-only']);
@@ -122,8 +122,9 @@ async function sealedPlan(leaf: LeafRun, planning: Planning, atStart: Digests): 
 
 /** Runs the `after: plan` hooks. A plan that one of them rejects is removed. */
 async function checkPolicy(start: LeafRun, slot: PlanSlot, seal: Seal): Promise<LeafRun> {
-  const leaf = withPlanJson(start, slot);
-  if (hooksFor(leaf.settings, 'after', 'plan').length === 0) return leaf;
+  if (hooksFor(start.settings, 'after', 'plan').length === 0) return withPlanJson(start, slot);
+  // A hook may run the engine, and a plan that was made beside other environments has left the leaf without an init.
+  const leaf = withPlanJson(await ensureInitialised(start), slot);
   try {
     return await makingByProducts(leaf, () => runHooks(leaf, 'after', 'plan'));
   } catch (error) {
@@ -157,14 +158,15 @@ export async function planLeaf(start: LeafRun, planning: Planning): Promise<Plan
     return { leaf: prepped, seal: plans.keepSeal(slot, seal) };
   }
 
-  const ready = await readyFor(prepped, 'plan', planning.upgrade);
-  const leaf = destroy ? await withFailedHooks(ready, 'plan', () => readyToDestroy(ready, source)) : ready;
-  if (!leaf) {
+  const ready = await (destroy ? readyFor(prepped, 'plan', planning.upgrade) : connectFor(prepped, 'plan'));
+  const toPlan = destroy ? await withFailedHooks(ready, 'plan', () => readyToDestroy(ready, source)) : ready;
+  if (!toPlan) {
     const seal = { ...sealOf(ready, planning, scanFiles(ready)), fromNothing: true, reason: 'nothing to destroy' };
     return { leaf: ready, seal: plans.keepSeal(slot, seal) };
   }
 
-  const seal = await withFailedHooks(leaf, 'plan', () => sealedPlan(leaf, planning, atStart));
+  const run = (leaf: LeafRun): Promise<Seal> => sealedPlan(leaf, planning, atStart);
+  const { leaf, value: seal } = await withEngineFor(toPlan, 'plan', { run, upgrade: planning.upgrade });
   const checked = await checkPolicy(leaf, slot, seal);
   if (slot === 'saved' && seal.mocked.length === 0) plans.publish();
   return { leaf: checked, seal: plans.keepSeal(slot, seal) };

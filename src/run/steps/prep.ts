@@ -4,7 +4,7 @@ import { noteDifference } from '../../workdir/leaf-files.js';
 import { holdLock } from '../../workdir/lock-file.js';
 import { composeFrom } from '../leaf/compose.js';
 import { runHooks, withFailedHooks } from '../leaf/hooks.js';
-import { writeFiles, type LeafRun } from '../leaf/leaf-run.js';
+import { keyOf, writeFiles, type LeafRun } from '../leaf/leaf-run.js';
 import { scanFiles } from '../seal/fingerprint.js';
 import { guardLocation } from '../state/guards.js';
 import { hasGeneratedLock } from './pins.js';
@@ -23,8 +23,17 @@ export async function runHooksAndRecompose(leaf: LeafRun, phase: Phase, step: St
   return withFailedHooks(await runHooks(leaf, phase, step), step, recompose);
 }
 
+/** Takes the leaf's folder. If another environment has had it since, all that was done there must be done again. */
+function occupy(leaf: LeafRun): LeafRun {
+  const folder = leaf.run.commons.folder(leaf.path);
+  const isOurs = (folder.occupant ?? keyOf(leaf)) === keyOf(leaf);
+  folder.occupant = keyOf(leaf);
+  return isOurs ? leaf : { ...leaf, phase: 'composed', hooksRun: [] };
+}
+
 /** Writes the generated files, between the prep hooks. */
-export async function ensurePrepped(leaf: LeafRun): Promise<LeafRun> {
+export async function ensurePrepped(given: LeafRun): Promise<LeafRun> {
+  const leaf = occupy(given);
   if (leaf.phase !== 'composed') return leaf;
   if (!hasGeneratedLock(leaf)) holdLock(leaf.folder);
   const runsPrograms = leaf.settings.hooks.length > 0 || leaf.composed.script !== undefined;

@@ -56,7 +56,7 @@ export async function initWithProviders(
   upgrade: boolean,
   init: (env: Record<string, string>) => Promise<void>,
 ): Promise<void> {
-  const { chosenPins, downloads } = leaf.run;
+  const { chosenPins, downloads } = leaf.run.commons;
   const needs = needsOf(leaf.project, leaf.composed);
   const isFrozen = hasFlag(ambientWords(processEnvOf(leaf), ['init']), ['lockfile']);
   if (!before) return sharingProviders(leaf, init);

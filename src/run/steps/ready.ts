@@ -5,23 +5,45 @@ import { guardMove, rememberBackend } from '../state/moved-backend.js';
 import { initialise, resumeInitialised } from './init.js';
 import { ensurePrepped, runHooksAndRecompose } from './prep.js';
 import { guardSkippedScript, runScript } from './script.js';
+import { withEngine, type Done, type EngineWork } from './side-by-side.js';
 
-/** Prep, the setup script and init: after these, the engine can run against the leaf's state. */
-export async function ensureInitialised(start: LeafRun, upgrade = false): Promise<LeafRun> {
-  if (start.phase === 'initialised') return start;
+/** Prep and the setup script, and the check that the state has not moved. */
+export async function ensureConnected(start: LeafRun): Promise<LeafRun> {
   const prepped = await ensurePrepped(start);
+  if (prepped.phase !== 'prepped') return prepped;
   const { skipScript } = prepped.run.request;
   if (skipScript) guardSkippedScript(prepped);
   const leaf = skipScript ? prepped : await runScript(prepped);
   await guardMove(leaf);
-  if (upgrade || !resumeInitialised(leaf)) await initialise(leaf, upgrade);
   rememberBackend(leaf);
+  return { ...leaf, phase: 'connected' };
+}
+
+/** That, and init: after these, the engine can run against the leaf's state. */
+export async function ensureInitialised(start: LeafRun, upgrade = false): Promise<LeafRun> {
+  const leaf = await ensureConnected(start);
+  if (leaf.phase === 'initialised') return leaf;
+  if (upgrade || !resumeInitialised(leaf)) await initialise(leaf, upgrade);
   return { ...leaf, phase: 'initialised' };
 }
 
-/** The same, with the step's `before` hooks between prep and the setup script. */
-export async function readyFor(start: LeafRun, step: Step, upgrade = false): Promise<LeafRun> {
+/** Prep, the step's `before` hooks and the setup script. */
+export async function connectFor(start: LeafRun, step: Step): Promise<LeafRun> {
   const prepped = await ensurePrepped(start);
   const hooked = await runHooksAndRecompose(prepped, 'before', step);
-  return withFailedHooks(hooked, step, (leaf) => ensureInitialised(leaf, upgrade));
+  return withFailedHooks(hooked, step, ensureConnected);
+}
+
+/** The same, and init. */
+export async function readyFor(start: LeafRun, step: Step, upgrade = false): Promise<LeafRun> {
+  return withFailedHooks(await connectFor(start, step), step, (leaf) => ensureInitialised(leaf, upgrade));
+}
+
+/** Runs the engine for a step whose `before` hooks have run. */
+export function withEngineFor<T>(leaf: LeafRun, step: Step, work: EngineWork<T>): Promise<Done<T>> {
+  const makeReady = async (current: LeafRun): Promise<LeafRun> => {
+    const hooked = await runHooksAndRecompose(await ensurePrepped(current), 'before', step);
+    return ensureInitialised(hooked, work.upgrade);
+  };
+  return withFailedHooks(leaf, step, () => withEngine(leaf, makeReady, work));
 }

@@ -26,7 +26,7 @@ async function lock({ locks, request }: Run, path: string): Promise<void> {
 }
 
 /** Whether prepping the leaf would take it to another environment, or add or drop a `--var`. */
-function wouldRepoint({ root }: Project, { path, environment }: Target, vars: Vars): boolean {
+export function wouldRepoint({ root }: Project, { path, environment }: Target, vars: Vars): boolean {
   const prepped = lastPrepOf(root, path);
   return (
     prepped !== undefined &&
@@ -37,13 +37,10 @@ function wouldRepoint({ root }: Project, { path, environment }: Target, vars: Va
 /** For work that only reads. Plain Terraform may be run in a leaf next, so each is left in the environment that it was in. */
 export async function leavingAsFound<T>(
   project: Project,
-  targets: readonly Target[],
-  vars: Vars,
+  paths: readonly string[],
   work: () => Promise<T>,
 ): Promise<T> {
-  const snapshots = targets
-    .filter((target) => wouldRepoint(project, target, vars))
-    .map(({ path }) => snapshotLeaf(project, path));
+  const snapshots = paths.map((path) => snapshotLeaf(project, path));
   try {
     return await work();
   } finally {
@@ -51,28 +48,32 @@ export async function leavingAsFound<T>(
   }
 }
 
-/** Locks, composes and guards a leaf that is not selected, for work that only reads. */
-export async function withUnselectedLeaf<T>(
+/** Locks, composes and guards a leaf that is not selected in its environment, for work that only reads. */
+export function withUnselectedLeaf<T>(
   run: Run,
   target: Target,
   vars: Vars,
   work: (leaf: LeafRun) => Promise<T>,
 ): Promise<T> {
-  const { project } = run.request;
+  const { project, environment } = run.request;
   const handle = leafHandle(run, target);
-  return run.mutexFor(target.path).take(async () => {
+  const visit = async (): Promise<T> => {
+    const leaf = await composeLeafRun(handle, vars, project.refreshed());
+    guardErroredState(leaf);
+    guardUnownedState(leaf);
+    const guarded = await guardLocation(leaf);
+    return work(guarded).finally(() => settlePins(guarded));
+  };
+  return run.commons.folder(target.path).gate.alone(async () => {
+    // It may be selected in another environment.
+    const wasLocked = run.locks.holds(target.path);
     await lock(run, target.path);
     try {
-      return await leavingAsFound(project, [target], vars, async () => {
-        const leaf = await composeLeafRun(handle, vars, project.refreshed());
-        guardErroredState(leaf);
-        guardUnownedState(leaf);
-        const guarded = await guardLocation(leaf);
-        return work(guarded).finally(() => settlePins(guarded));
-      });
+      const putBack = target.environment.name !== environment.name || wouldRepoint(project, target, vars);
+      return await leavingAsFound(project, putBack ? [target.path] : [], visit);
     } finally {
       handle.transcript.flush();
-      run.locks.release([target.path]);
+      if (!wasLocked) run.locks.release([target.path]);
     }
   });
 }

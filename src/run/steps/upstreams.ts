@@ -1,6 +1,8 @@
-import { ColonizeError } from '../../diagnostics/diagnostic.js';
+import type { Vars } from '../../compose/values/command-line.js';
+import { ColonizeError, fail } from '../../diagnostics/diagnostic.js';
 import { readOutputs, type Output, type Outputs } from '../../engine/json.js';
 import { NULL } from '../../hcl/value.js';
+import { environmentNamed } from '../../project/environment-names.js';
 import type { Step } from '../../project/settings-file.js';
 import type { Input } from '../../project/settings.js';
 import { captureJson, hiddenCall } from '../leaf/engine-calls.js';
@@ -17,7 +19,14 @@ import { withUnselectedLeaf } from './unselected-leaf.js';
 export const OUTPUT_CALL = hiddenCall('output', '-json');
 
 /** The leaf that an input is taken from. */
-export const upstreamOf = (reader: LeafRun, { path }: Input): Target => ({ path, environment: reader.environment });
+export function upstreamOf({ project, environment }: LeafRun, { path, environment: name }: Input): Target {
+  return { path, environment: name === undefined ? environment : environmentNamed(project.config, name) };
+}
+
+/** A reader's `--var` is meant for its own environment. */
+export function varsFor(selected: LeafRuns, reader: LeafRun, target: Target): Vars {
+  return selected.get(target)?.vars ?? (target.environment.name === reader.environment.name ? reader.vars : {});
+}
 
 interface Reading {
   readonly leaf: LeafRun;
@@ -29,6 +38,8 @@ const isNull = (output: Output | undefined): boolean => output?.value?.kind === 
 /** Reads the outputs that inputs take: from this run's plans where it has them, and otherwise once from each state. */
 export class Upstreams implements InputSource {
   private upstreams: ReadonlySet<string> | undefined;
+  /** The leaves that have read their own folder, each with the environment. */
+  private readonly fetched = new Set<string>();
   private readonly readings = new Map<string, Promise<Reading>>();
 
   constructor(
@@ -39,32 +50,56 @@ export class Upstreams implements InputSource {
 
   isRead(leaf: Target): boolean {
     this.upstreams ??= new Set(
-      this.selected.all.flatMap((each) => each.composed.inputs.map((input) => keyOf(upstreamOf(each, input)))),
+      this.selected.inEveryEnvironment.flatMap((each) =>
+        each.composed.inputs.map((input) => keyOf(upstreamOf(each, input))),
+      ),
     );
     return this.upstreams.has(keyOf(leaf));
   }
 
-  async outputFor(reader: LeafRun, input: Input): Promise<UpstreamOutput | undefined> {
-    const target = upstreamOf(reader, input);
-    const known = this.selected.get(target)?.knownOutputs;
-    if (known?.kind === 'deferred') return undefined;
-    const planned = known?.kind === 'planned' ? known.outputs().get(input.output) : undefined;
-    if (planned) return { ...planned, mocked: known?.kind === 'planned' && known.mocked };
-    return (await this.read(reader, target)).outputs.get(input.output);
+  async prefetch(reader: LeafRun): Promise<void> {
+    for (const input of reader.composed.inputs) {
+      if (input.environment !== undefined || reader.run.commons.overlaps)
+        await this.find(reader, input).catch(() => undefined);
+    }
   }
 
-  private read(reader: LeafRun, target: Target): Promise<Reading> {
-    const selected = this.selected.get(target);
+  async outputFor(reader: LeafRun, input: Input): Promise<UpstreamOutput | undefined> {
+    // Its own folder can be read for another environment only before its turn.
+    if (input.path === reader.path && !this.fetched.has(`${keyOf(reader)} ${input.environment}`))
+      fail({
+        at: input.at,
+        message: `A hook changed the environment that ${reader.path} reads itself in.`,
+        fix: 'Name that environment in a values file.',
+      });
+    return this.find(reader, input);
+  }
+
+  private async find(reader: LeafRun, input: Input): Promise<UpstreamOutput | undefined> {
+    const target = upstreamOf(reader, input);
+    const { name } = input.outputPath;
+    if (input.path === reader.path) this.fetched.add(`${keyOf(reader)} ${input.environment}`);
+    const known = this.selected.get(target)?.knownOutputs;
+    if (known?.kind === 'deferred') return undefined;
+    const planned = known?.kind === 'planned' ? known.outputs().get(name) : undefined;
+    if (planned) return { ...planned, mocked: known?.kind === 'planned' && known.mocked };
+    const isForeign = input.environment !== undefined;
+    const vars = varsFor(this.selected, reader, target);
     // Saved plans may remember different values, and a value may decide which state is meant.
-    const key = keyOf(target) + (selected ? '' : JSON.stringify(reader.vars));
-    const start = async (): Promise<Reading> => {
-      if (!selected) return withUnselectedLeaf(reader.run, target, reader.vars, (leaf) => this.fromState(leaf, reader));
-      const reading = await this.fromState(selected, reader, this.step);
+    const key = JSON.stringify([keyOf(target), vars, isForeign, known?.kind]);
+    if (!this.readings.has(key)) this.readings.set(key, this.read(reader, target, vars));
+    return (await this.readings.get(key)!).outputs.get(name);
+  }
+
+  private read(reader: LeafRun, target: Target, vars: Vars): Promise<Reading> {
+    const { run } = reader;
+    if (!this.selected.get(target) || target.environment.name !== reader.environment.name)
+      return withUnselectedLeaf(run, target, vars, (leaf) => this.fromState(leaf, reader));
+    return run.commons.folder(target.path).gate.alone(async () => {
+      const reading = await this.fromState(this.selected.get(target)!, reader, this.step);
       this.selected.keep(reading.leaf);
       return reading;
-    };
-    if (!this.readings.has(key)) this.readings.set(key, start());
-    return this.readings.get(key)!;
+    });
   }
 
   private async fromState(start: LeafRun, reader: LeafRun, step?: Step): Promise<Reading> {
@@ -73,9 +108,11 @@ export class Upstreams implements InputSource {
     const needsHooks = step !== undefined && composed.phase !== 'initialised';
     const leaf = await (needsHooks ? readyFor(composed, step) : ensureInitialised(composed));
     const outputs = new Map(readOutputs(await captureJson(leaf, OUTPUT_CALL)));
-    const missing = [reader, ...this.selected.all]
+    // Telling a null from an output that is missing takes a plan, and another environment is never planned for a reader.
+    if (leaf.environment.name !== reader.environment.name) return { leaf, outputs };
+    const missing = [reader, ...this.selected.inEveryEnvironment]
       .flatMap((each) => each.composed.inputs.filter((input) => keyOf(upstreamOf(each, input)) === keyOf(leaf)))
-      .map(({ output }) => output)
+      .map(({ outputPath }) => outputPath.name)
       .filter((name) => !outputs.has(name));
     for (const name of missing.length > 0 ? await this.nullsAmong(leaf, missing) : [])
       outputs.set(name, { value: NULL, sensitive: false });

@@ -1,0 +1,21 @@
+import { Diagnostics } from '../diagnostics/diagnostic.js';
+import { resolveEnvironment } from './environments.js';
+import type { Project } from './project.js';
+import { topOf } from './scope.js';
+import { leavesOf, walkTree } from './tree.js';
+
+/** The leaves of an environment in the trees that hold these folders. */
+export function leavesIn(project: Project, name: string, near: readonly string[]): Set<string> {
+  const ignored = new Diagnostics();
+  const environment = ignored.attempt(() => resolveEnvironment(project, name, near));
+  const tops = environment
+    ? near.flatMap(
+        (path) => ignored.attempt(() => (project.folder(path).entries.length > 0 ? topOf(project, path) : [])) ?? [],
+      )
+    : [];
+  return new Set(
+    [...new Set(tops)].flatMap(
+      (top) => ignored.attempt(() => leavesOf(walkTree(project, top, environment, ignored))) ?? [],
+    ),
+  );
+}

@@ -1,0 +1,47 @@
+// The other environments that keep their state where a leaf does, by `shared_state`.
+import type { ComposedLeaf } from '../../compose/composed-leaf.js';
+import { locationOf } from '../../compose/state/location.js';
+import { Diagnostics } from '../../diagnostics/diagnostic.js';
+import { environmentNamed, isProtected } from '../../project/environment-names.js';
+import { leavesIn } from '../../project/leaves-in.js';
+import { ROOT } from '../../project/paths.js';
+import { settingsFor } from '../../project/settings.js';
+import { stateLocation, type LeafRun, type Sharer } from '../leaf/leaf-run.js';
+import type { Run } from '../leaf/run.js';
+import { composeElsewhere } from './guards.js';
+
+/** Every leaf of the project that sets `shared_state`, in every named environment. */
+async function sharingLeaves(run: Run): Promise<ComposedLeaf[]> {
+  const { project, vars, leaves } = run.request;
+  const found: ComposedLeaf[] = [];
+  for (const name of run.environmentNames) {
+    const environment = environmentNamed(project.config, name);
+    for (const path of leavesIn(project, name, [ROOT, ...leaves])) {
+      if (!new Diagnostics().attempt(() => settingsFor(project, path, environment).sharedState)) continue;
+      const leaf = await composeElsewhere({ project, path, vars }, name);
+      if (leaf && leaf !== 'unlisted') found.push(leaf);
+    }
+  }
+  return found;
+}
+
+const known = new WeakMap<Run, Promise<ComposedLeaf[]>>();
+
+/** Where a location is not known, the same leaf is taken to share it. */
+export async function sharersOf(leaf: LeafRun): Promise<Sharer[]> {
+  const { run, project } = leaf;
+  if (!leaf.settings.sharedState) return [];
+  if (!known.has(run)) known.set(run, sharingLeaves(run));
+  const here = stateLocation(leaf)?.id;
+  const shares = (other: ComposedLeaf): boolean => {
+    const there = locationOf(project, other, run.env)?.id;
+    return here === undefined || there === undefined ? other.path === leaf.path : here === there;
+  };
+  return (await known.get(run)!)
+    .filter((other) => other.environment.name !== leaf.environment.name && shares(other))
+    .map(({ environment: { name }, settings }) => ({
+      environment: name,
+      isProtected: isProtected(project.config, name),
+      guardsDeletes: settings.guardDeletes,
+    }));
+}
