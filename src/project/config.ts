@@ -30,7 +30,13 @@ export const LAYOUT_KEYS = {
 };
 
 const declaration = v.object({
-  extends: v.optional(described('The environment whose files apply first.', someText)),
+  extends: v.optional(
+    described(
+      'The environments whose files apply first. A later one beats an earlier one.',
+      v.union([someText, v.array(someText)], 'a name, or a list of names'),
+    ),
+  ),
+  abstract: v.optional(described('It only holds files for the environments that extend it.', v.boolean())),
   protected: v.optional(described('Destroying it takes its name, not just yes.', v.boolean())),
 });
 

@@ -1,4 +1,5 @@
 import type { Diagnostics } from '../diagnostics/diagnostic.js';
+import type { Position } from '../diagnostics/source.js';
 import { valueAt, type Value } from '../hcl/value.js';
 import type { Config } from './config.js';
 
@@ -43,34 +44,67 @@ export function preflightBase(name: string): string | undefined {
   return /^(.+)-preflight-[0-9a-f]{6}$/.exec(name)?.[1];
 }
 
-/** What extends a protected environment is protected too, unless it says otherwise. */
-export function isProtected(config: Config, name: string): boolean {
-  const verdicts = lineage(config, name).map(
-    (each) => config.environments[declarationKey(config, each) ?? '']?.protected,
-  );
-  return preflightBase(name) === undefined && (verdicts.find((verdict) => verdict !== undefined) ?? false);
+function declarationOf(config: Config, name: string): Config['environments'][string] | undefined {
+  const key = declarationKey(config, name);
+  return key === undefined ? undefined : config.environments[key];
 }
 
-/** A name and those it extends, nearest first. A loop ends with the name that repeats. */
-export function lineage(config: Config, name: string): string[] {
-  const names = [name];
-  for (;;) {
-    const key = declarationKey(config, names.at(-1)!);
-    const parent = preflightBase(names.at(-1)!) ?? (key === undefined ? undefined : config.environments[key]!.extends);
-    // "*": {extends: dev} also fits dev, which is no loop.
-    if (
-      parent === undefined ||
-      parent === config.base_environment_ext ||
-      (key?.includes('*') && names.includes(parent))
-    )
-      return names;
-    if (names.includes(parent)) return [...names, parent];
-    names.push(parent);
-  }
+/** An abstract environment is only a layer of those that extend it. Extending one does not make another abstract. */
+export function isAbstract(config: Config, name: string): boolean {
+  return declarationOf(config, preflightBase(name) ?? name)?.abstract ?? false;
+}
+
+/** What a name extends directly, weakest first. `descendants` are the names that led to it. */
+export function parentsOf(config: Config, name: string, descendants: readonly string[] = []): string[] {
+  const base = preflightBase(name);
+  if (base !== undefined) return [base];
+  const parents = [declarationOf(config, name)?.extends ?? []].flat();
+  // "*": {extends: dev} also fits dev and what dev extends, which is no loop.
+  const fitsByChance =
+    declarationKey(config, name)?.includes('*') && [...descendants, name].some((each) => parents.includes(each));
+  return fitsByChance ? [] : parents.filter((parent) => parent !== config.base_environment_ext);
+}
+
+/** Protection comes from any parent, unless the environment itself says otherwise. */
+export function isProtected(config: Config, name: string): boolean {
+  const verdictOn = (each: string, descendants: readonly string[]): boolean =>
+    !descendants.includes(each) &&
+    (declarationOf(config, each)?.protected ??
+      parentsOf(config, each, descendants).some((parent) => verdictOn(parent, [...descendants, each])));
+  return preflightBase(name) === undefined && verdictOn(name, []);
+}
+
+export interface Ancestry {
+  /** Weakest first, ending with the name itself. `child` is the name whose `extends` brought one in. */
+  readonly links: readonly { readonly name: string; readonly child: string | undefined }[];
+  /** Each begins and ends with the name that repeats. */
+  readonly loops: readonly (readonly string[])[];
+}
+
+/** Every parent comes after all that it extends, and an ancestor that two share comes once, before both. */
+export function ancestryOf(config: Config, name: string): Ancestry {
+  const links: Ancestry['links'][number][] = [];
+  const loops: string[][] = [];
+  const visit = (each: string, descendants: readonly string[]): void => {
+    if (descendants.includes(each)) loops.push([...descendants.slice(descendants.indexOf(each)), each]);
+    else if (!links.some((link) => link.name === each)) {
+      for (const parent of parentsOf(config, each, descendants)) visit(parent, [...descendants, each]);
+      links.push({ name: each, child: descendants.at(-1) });
+    }
+  };
+  visit(name, []);
+  return { links, loops };
 }
 
 export function environmentNamed(config: Config, name: string): Environment {
-  return { name, chain: [config.base_environment_ext, ...lineage(config, name).reverse()] };
+  return { name, chain: [config.base_environment_ext, ...ancestryOf(config, name).links.map((link) => link.name)] };
+}
+
+/** Where the config says that `child` extends `parent`. */
+export function extendsAt(config: Config, document: Value, child: string, parent: string): Position | undefined {
+  const written = valueAt(document, 'environments', declarationKey(config, child) ?? '', 'extends');
+  const items = written?.kind === 'list' ? written.items : [];
+  return (items.find((item) => item.kind === 'string' && item.value === parent) ?? written)?.at;
 }
 
 /** What every environment starts from, for a command that was given none. */
@@ -85,12 +119,12 @@ export function checkDeclarations(config: Config, document: Value, problems: Dia
     const problem = nameProblem(config, key.replaceAll('*', 'x'));
     if (problem)
       problems.error({ at, message: `"${key}" cannot be an environment: ${problem}.`, fix: 'Choose another name.' });
-    const names = lineage(config, key);
-    if (new Set(names).size < names.length && !inLoop.has(names.at(-1)!)) {
-      names.forEach((name) => inLoop.add(name));
+    for (const loop of ancestryOf(config, key).loops) {
+      if (loop.every((name) => inLoop.has(name))) continue;
+      loop.forEach((name) => inLoop.add(name));
       problems.error({
-        at,
-        message: `Environments extend each other in a loop: ${names.join(' -> ')}.`,
+        at: extendsAt(config, document, loop[0]!, loop[1]!),
+        message: `Environments extend each other in a loop: ${loop.join(' -> ')}.`,
         fix: 'Remove one "extends".',
       });
     }

@@ -4,7 +4,9 @@ import { valueAt } from '../hcl/value.js';
 import {
   declarationKey,
   environmentNamed,
-  lineage,
+  ancestryOf,
+  extendsAt,
+  isAbstract,
   nameProblem,
   preflightBase,
   type Environment,
@@ -64,9 +66,9 @@ function withSuffixes(project: Project, known: readonly string[], suffixes: read
   return [...known, ...extra].sort();
 }
 
-/** The environments that are declared by name, or have values, settings or an order file of their own. */
-export function environmentNames(project: Project, near: readonly string[] = []): string[] {
-  return project.memo(environmentNames, near.join('\n'), () => {
+/** The environments, abstract ones too, that are declared by name or have values, settings or an order file. */
+export function layerNames(project: Project, near: readonly string[] = []): string[] {
+  return project.memo(layerNames, near.join('\n'), () => {
     const levels = allLevels(project, near);
     const declared = Object.keys(project.config.environments).filter((key) => !key.includes('*'));
     const known = [...new Set([...declared, ...namedByFiles(project, levels).keys()])];
@@ -78,32 +80,52 @@ export function environmentNames(project: Project, near: readonly string[] = [])
   });
 }
 
+/** The named environments that can be run. */
+export function environmentNames(project: Project, near: readonly string[] = []): string[] {
+  return layerNames(project, near).filter((name) => !isAbstract(project.config, name));
+}
+
+/** The declared patterns, such as `pr-*`, whose environments can be run. */
+export function environmentPatterns({ config }: Project): string[] {
+  return Object.keys(config.environments).filter((key) => key.includes('*') && !isAbstract(config, key));
+}
+
+/** The names and patterns that can be run and have this environment among their layers. */
+export function extendersOf(project: Project, name: string, near: readonly string[]): string[] {
+  return [...environmentNames(project, near), ...environmentPatterns(project)].filter(
+    (other) => other !== name && environmentNamed(project.config, other).chain.includes(name),
+  );
+}
+
 /** Nothing for an environment that is known, and otherwise what to do about it. */
-export function whyUnknown(project: Project, name: string, near: readonly string[]): string | undefined {
+export function whyUnknown(
+  project: Project,
+  name: string,
+  near: readonly string[],
+  use: 'layer' | 'run' = 'layer',
+): string | undefined {
   if (declarationKey(project.config, name) !== undefined || namedByFiles(project, near.flatMap(levelsOf)).has(name))
     return undefined;
   const levels = allLevels(project, near);
   const known = withSuffixes(
     project,
-    environmentNames(project, near),
+    layerNames(project, near),
     levels.flatMap((level) => templateSuffixes(project, level)),
   );
   if (known.includes(name)) return undefined;
   for (const [other, path] of namedByFiles(project, levels)) {
     if (other.toLowerCase() === name) failOnCase(path, name + baseName(path).slice(name.length));
   }
-  const choices = [...known, ...Object.keys(project.config.environments).filter((key) => key.includes('*'))];
+  const runnable = known.filter((other) => !isAbstract(project.config, other));
+  const choices = [...runnable, ...environmentPatterns(project)];
   const has = choices.length > 0 ? `This project has ${inWords(choices, 20)}.` : 'This project has none yet.';
-  return `${didYouMean(name, known)}${has} To add it, run "colonize generate environment ${name}".`;
+  return `${didYouMean(name, use === 'run' ? runnable : known)}${has} To add it, run "colonize generate environment ${name}".`;
 }
 
-/** The environment of that name, which must be known, as must all that it extends. */
-export function resolveEnvironment(project: Project, name: string, near: readonly string[] = [ROOT]): Environment {
-  const { config } = project;
-  const names = lineage(config, name);
-  names.forEach((current, index) => {
-    const key = index > 0 ? declarationKey(config, names[index - 1]!) : undefined;
-    const at = key === undefined ? undefined : valueAt(project.configDocument, 'environments', key, 'extends')?.at;
+function requireKnown(project: Project, name: string, near: readonly string[], use: 'layer' | 'run'): Environment {
+  const { config, configDocument } = project;
+  for (const { name: current, child } of ancestryOf(config, name).links.toReversed()) {
+    const at = child === undefined ? undefined : extendsAt(config, configDocument, child, current);
     const problem = nameProblem(config, current);
     if (problem)
       fail({
@@ -111,10 +133,33 @@ export function resolveEnvironment(project: Project, name: string, near: readonl
         message: `"${current}" cannot be an environment: ${problem}.`,
         fix: 'Name an environment, such as dev.',
       });
-    const fix = preflightBase(current) === undefined ? whyUnknown(project, current, near) : undefined;
+    if (preflightBase(current) !== undefined) continue;
+    const fix = whyUnknown(project, current, near, child === undefined ? use : 'layer');
     if (fix) fail({ at, message: `Unknown environment "${current}".`, fix });
-  });
+  }
   return environmentNamed(config, name);
+}
+
+/** As `resolveEnvironment`, for a command that works on an environment's files and so takes an abstract one too. */
+export function resolveLayer(project: Project, name: string, near: readonly string[]): Environment {
+  return requireKnown(project, name, near, 'layer');
+}
+
+/** The environment of that name, which must not be abstract. It must be known, as must all that it extends. */
+export function resolveEnvironment(project: Project, name: string, near: readonly string[] = [ROOT]): Environment {
+  const { config, configDocument } = project;
+  const environment = requireKnown(project, name, near, 'run');
+  if (!isAbstract(config, name)) return environment;
+  const layer = preflightBase(name) ?? name;
+  const extenders = extendersOf(project, layer, near);
+  return fail({
+    at: valueAt(configDocument, 'environments', declarationKey(config, layer)!, 'abstract')?.at,
+    message: `The environment "${layer}" is abstract: it only holds files for those that extend it.`,
+    fix:
+      extenders.length > 0
+        ? `Name one that extends it: ${inWords(extenders, 20)}.`
+        : `Declare an environment with "extends: ${layer}", or remove "abstract".`,
+  });
 }
 
 /** Those of the names that the root has a file for, or that the config declares. */

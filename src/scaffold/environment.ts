@@ -1,7 +1,8 @@
 import { fail, type Diagnostics } from '../diagnostics/diagnostic.js';
+import { inWords } from '../diagnostics/suggest.js';
 import type { Config } from '../project/config.js';
-import { lineage, nameProblem } from '../project/environment-names.js';
-import { allLevels, environmentNames, resolveEnvironment } from '../project/environments.js';
+import { environmentNamed, nameProblem, parentsOf } from '../project/environment-names.js';
+import { allLevels, layerNames, resolveLayer } from '../project/environments.js';
 import { envFileNamings, orderNaming, templateOf, valuesNaming } from '../project/file-kinds.js';
 import type { Folder } from '../project/folder.js';
 import type { Naming } from '../project/layers.js';
@@ -60,19 +61,21 @@ export function generateEnvironment(
 ): Edited {
   const { config } = project;
   checkEnvironmentName(config, name);
-  const twin = environmentNames(project, [here]).find((other) => other.toLowerCase() === name.toLowerCase());
+  const twin = layerNames(project, [here]).find((other) => other.toLowerCase() === name.toLowerCase());
   if (twin !== undefined && (twin !== name || !Object.hasOwn(config.environments, name))) {
     fail({ message: `The environment "${twin}" already exists.`, fix: 'Choose another name; nothing is overwritten.' });
   }
-  const edits = from === undefined ? [] : copies(project, here, resolveEnvironment(project, from, [here]).name, name);
+  const edits = from === undefined ? [] : copies(project, here, resolveLayer(project, from, [here]).name, name);
   const rootFiles = valuesNaming(config)(name, false).map((file) => childPath(envPath(config, ROOT), file));
   if (!edits.some(({ path }) => rootFiles.includes(path))) edits.unshift(valuesFile(config, ROOT, name));
 
-  const parent = from === undefined ? undefined : lineage(config, from)[1];
-  if (parent !== undefined && !lineage(config, name).includes(parent)) {
+  const parents = from === undefined ? [] : parentsOf(config, from);
+  const missing = parents.filter((parent) => !environmentNamed(config, name).chain.includes(parent));
+  if (missing.length > 0) {
+    const written = parents.length === 1 ? parents[0] : `[${parents.join(', ')}]`;
     problems.warn({
-      message: `${from} extends ${parent}, but ${name} does not.`,
-      fix: `To match, add "${name}: {extends: ${parent}}" under environments in .colonize.yaml.`,
+      message: `${from} extends ${inWords(missing)}, but ${name} does not.`,
+      fix: `To match, add "${name}: {extends: ${written}}" under environments in .colonize.yaml.`,
     });
   }
   for (const { path } of edits.filter((edit) => edit.path.endsWith('.tfbackend'))) {

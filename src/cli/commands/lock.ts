@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { parseVars } from '../../compose/values/command-line.js';
+import { resolveLayer } from '../../project/environments.js';
 import type { Invocation } from '../invocation.js';
 import { define } from '../options.js';
 
@@ -26,7 +27,8 @@ export function lockCommand(program: Command, invocation: Invocation): void {
         import('../../report/lock.js'),
       ]);
       const { project, here, problems, interrupt } = invocation;
-      const environment = invocation.environmentName === undefined ? undefined : invocation.environment();
+      const name = invocation.environmentName;
+      const environment = name === undefined ? undefined : resolveLayer(project, name, [here]);
       const locked = await lock({
         project,
         here,

@@ -16,7 +16,7 @@ import type { Source } from '../../diagnostics/source.js';
 import { syntaxErrorsIn } from '../../hcl/bridge.js';
 import { isTurnedOff } from '../../project/config.js';
 import type { Environment } from '../../project/environment-names.js';
-import { environmentNames, resolveEnvironment } from '../../project/environments.js';
+import { environmentNames, environmentPatterns, resolveEnvironment } from '../../project/environments.js';
 import { childPath, levelsOf, parentPath, ROOT } from '../../project/paths.js';
 import type { Project } from '../../project/project.js';
 import { topOf } from '../../project/scope.js';
@@ -26,6 +26,7 @@ import { diffGeneratedFiles } from '../../workdir/changes.js';
 import { surveyLeaf } from '../../workdir/survey.js';
 import { Git } from '../git.js';
 import { noteSkippedCode } from '../leaves.js';
+import { checkAbstract } from './abstract.js';
 import { checkFileNames, checkLeftovers, checkTracked, checkUnreached, hclIn, type Reach } from './files.js';
 import { checkDuplicates, checkModuleSources, checkValues, TofuFileUse } from './terraform.js';
 import { checkHiding, ValueUse } from './values.js';
@@ -70,7 +71,7 @@ class Checker {
     const { near, environment } = scope;
     this.chosen = scope.leaves && new Set(scope.leaves);
     this.use = new ValueUse(project);
-    const patterns = Object.keys(project.config.environments).filter((key) => key.includes('*'));
+    const patterns = environmentPatterns(project);
     const names = new Set([
       ...environmentNames(project, near),
       ...patterns.map((key) => key.replaceAll('*', 'any')),
@@ -190,7 +191,7 @@ class Checker {
     );
     const reach: Reach = {
       levels: new Set([ROOT, ...all.flatMap(levelsOf)]),
-      environments: this.environments.map(({ name }) => name),
+      environments: [...this.environments.map(({ name }) => name), ...checkAbstract(project, levels, problems)],
       used: this.used,
       unsure: this.unsure,
     };

@@ -5,11 +5,11 @@ import { lockFileOwner } from '../../compose/providers/generated-lock.js';
 import { parseLockFile, samePins, type Pin, type Pins } from '../../compose/providers/lock-file.js';
 import { needsOf } from '../../compose/providers/needs.js';
 import type { Vars } from '../../compose/values/command-line.js';
-import { Diagnostics } from '../../diagnostics/diagnostic.js';
+import { Diagnostics, fail } from '../../diagnostics/diagnostic.js';
 import { Engines, pinEngines, type EngineQuery } from '../../engine/engines.js';
 import type { Outside } from '../../engine/scratch.js';
-import { baseEnvironment, environmentNamed, type Environment } from '../../project/environment-names.js';
-import { environmentNames } from '../../project/environments.js';
+import { baseEnvironment, environmentNamed, isAbstract, type Environment } from '../../project/environment-names.js';
+import { environmentNames, extendersOf } from '../../project/environments.js';
 import { DEPENDENCY_LOCK_FILE } from '../../project/generated-names.js';
 import { isIgnoredByGit, isInGit } from '../../project/git-status.js';
 import { baseName, childPath, levelsOf, onDisk, parentPath, resolvePath } from '../../project/paths.js';
@@ -207,6 +207,19 @@ function ignoreGeneratedLocks({ project: { root }, here }: LockRequest, leaf: st
   return file;
 }
 
+/** The environments whose needs go into one environment's lock file. An abstract one has none of its own. */
+function servedBy({ project, here }: LockRequest, environment: Environment): Environment[] {
+  const { name } = environment;
+  if (!isAbstract(project.config, name)) return [environment];
+  const extenders = extendersOf(project, name, [here]);
+  if (extenders.length === 0)
+    fail({
+      message: `The environment "${name}" is abstract and nothing extends it, so it needs no providers.`,
+      fix: `Declare an environment with "extends: ${name}" in .colonize.yaml.`,
+    });
+  return extenders.map((each) => environmentNamed(project.config, each.replaceAll('*', 'any')));
+}
+
 /** Pins all that the leaves below the current folder need, in that folder's lock file. Nothing is written on a failure. */
 export async function lock(request: LockRequest): Promise<Locked> {
   const { project, here, environment, upgrade } = request;
@@ -214,7 +227,7 @@ export async function lock(request: LockRequest): Promise<Locked> {
   const names = environmentNames(project, [here]);
   const everyEnvironment =
     names.length > 0 ? names.map((name) => environmentNamed(config, name)) : [baseEnvironment(config)];
-  const leaves = await composeBelow(request, environment ? [environment] : everyEnvironment);
+  const leaves = await composeBelow(request, environment ? servedBy(request, environment) : everyEnvironment);
   return whileLocked(root, 'lock', [...new Set(leaves.map(({ path }) => path))], async () => {
     const locker = new Locker(request);
     const own = ownLocks(project, leaves);
