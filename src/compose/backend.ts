@@ -11,6 +11,7 @@ import { backendNaming } from '../project/file-kinds.js';
 import type { Folder } from '../project/folder.js';
 import { layersOf } from '../project/layers.js';
 import type { Project } from '../project/project.js';
+import { agreedWish, DEFAULT_WORKSPACE, workspaceFor, type WorkspaceWish } from './state/workspace.js';
 import { blocksOf, type TerraformSource } from './terraform/files.js';
 import { refuseReference } from './values/file.js';
 
@@ -24,7 +25,9 @@ export interface Backend {
   /** The block that declares it. Local state that colonize supplies has none. */
   readonly at?: Position;
   readonly mode: number;
+  /** The workspace to select, which may be `default`. There is none where the backend decides that by itself. */
   readonly workspace?: string | undefined;
+  readonly workspaceAt?: Position | undefined;
 }
 
 export function localStateFile(environment: string): string {
@@ -81,12 +84,13 @@ interface BackendSources {
   readonly units: readonly TerraformSource[];
   readonly folders: readonly Folder[];
   readonly lookup: Lookup;
+  readonly wishes: readonly WorkspaceWish[];
 }
 
 export function composeBackend(
   project: Project,
   environment: Environment,
-  { units, folders, lookup: find }: BackendSources,
+  { units, folders, lookup: find, wishes }: BackendSources,
   problems: Diagnostics,
 ): Backend {
   // A default may stand in any Terraform file, which is then a source too.
@@ -97,11 +101,10 @@ export function composeBackend(
     return value;
   };
   const block = declaredBlock(units);
-  const workspace = project.config.workspaces ? environment.name : undefined;
-  let backend: Backend = {
-    ...localBackend(block || workspace ? undefined : localStateFile(environment.name)),
-    workspace,
-  };
+  const wish = agreedWish(wishes);
+  // TF_WORKSPACE=default says what holds anyway, so it does not move the state out of the environment's own file.
+  const usesWorkspace = wish !== undefined && (wish.from !== 'dotenv' || wish.name !== DEFAULT_WORKSPACE);
+  let backend = localBackend(block || usesWorkspace ? undefined : localStateFile(environment.name));
   const winners = new Map<string, Attribute>();
   const read = (attribute: Attribute): Value | undefined => {
     const { name, expression, at } = attribute;
@@ -125,8 +128,10 @@ export function composeBackend(
     defaultsMode & (block?.at.source.mode ?? 0o777),
   );
 
-  if (block)
-    return { ...backend, mode, at: block.at, type: block.type === 'cloud' ? 'cloud' : (block.labels[0] ?? '') };
+  if (block) backend = { ...backend, at: block.at, type: block.type === 'cloud' ? 'cloud' : (block.labels[0] ?? '') };
+  const workspace = workspaceFor(backend, wish, environment.name);
+  backend = { ...backend, mode, workspace, workspaceAt: workspace === undefined ? undefined : wish?.at };
+  if (block) return backend;
   const [name, stray] = [...backend.settings].find(([key]) => key !== 'path' && key !== 'workspace_dir') ?? [];
   if (stray) {
     fail({
@@ -135,7 +140,7 @@ export function composeBackend(
       fix: 'Add terraform { backend "TYPE" {} } to a .tf file beside this one, or move this file down to the leaves that have a backend.',
     });
   }
-  return { ...backend, mode };
+  return backend;
 }
 
 export function printBackend({ type, settings, blocks }: Backend): string {

@@ -14,6 +14,7 @@ import { rewriteTerraform } from './rewrite-terraform.js';
 import { concealed } from './secrets/find.js';
 import { composeProcessEnv } from './shell/process-env.js';
 import { fillScript, parseScript } from './shell/setup-script.js';
+import { workspaceWishes } from './state/workspace-wishes.js';
 import { variablesOf, type Variables } from './terraform/files.js';
 import { refuseFlattenedModules } from './terraform/flatten.js';
 import { backendLookup } from './terraform/scope.js';
@@ -101,7 +102,7 @@ class Composer {
       backend: composeBackend(
         project,
         environment,
-        { units, folders, lookup: backendLookup(project, written) },
+        { units, folders, lookup: backendLookup(project, written), wishes: workspaceWishes(project, written) },
         problems,
       ),
       pins: composePins(project, folders, environment, problems),

@@ -152,6 +152,9 @@ function compare(project: Project, left: ComposedLeaf, right: ComposedLeaf, mask
     ...sources(left, right, masking),
     ...pins(project, left, right),
     ...(isSupplied ? [] : both('backend', ({ backend }) => [['type', stringValue(backend.type)], ...backend.settings])),
+    ...both('backend', ({ backend: { workspace } }) =>
+      workspace === undefined ? [] : [['workspace', stringValue(workspace)]],
+    ),
     ...both('variable', ({ processEnv }) => processEnv.map(({ name, text }) => [name, stringValue(text)])),
     ...both('hooks', ({ settings: { hooks } }) =>
       union(

@@ -5,7 +5,7 @@ import type { Binding } from '../compose/values/binding.js';
 import { sortedBindings } from '../compose/values/plain.js';
 import { fail } from '../diagnostics/diagnostic.js';
 import { didYouMean } from '../diagnostics/suggest.js';
-import { entriesOf, type Value } from '../hcl/value.js';
+import { asText, entriesOf, stringValue, type Value } from '../hcl/value.js';
 import type { Project } from '../project/project.js';
 import { explainProviders, type ExplainedProviders } from './explain-providers.js';
 import { MASKED, Masking } from './masking.js';
@@ -36,6 +36,7 @@ export interface Explanation extends ExplainedProviders {
   readonly state: {
     readonly type: string;
     readonly location: string | null;
+    readonly workspace: (Place & { readonly name: string }) | null;
     readonly settings: Readonly<Record<string, Setting>>;
   };
   readonly inputs: Readonly<
@@ -92,7 +93,8 @@ function explainLeaf(project: Project, leaf: ComposedLeaf, name: string | undefi
   const { path, environment, backend, settings } = leaf;
   const wanted = (entry: { name: string }): boolean => name === undefined || entry.name === name;
   const shownSettings = new Map([...backend.settings].map(([key, value]) => [key, masking.setting(key, value)]));
-  const location = locationOf(project, leaf, process.env, { ...backend, settings: shownSettings })?.id;
+  const workspace = backend.workspace && asText(masking.setting('workspace', stringValue(backend.workspace)));
+  const location = locationOf(project, leaf, process.env, { ...backend, workspace, settings: shownSettings })?.id;
   return {
     leaf: path,
     environment: environment.name,
@@ -109,6 +111,7 @@ function explainLeaf(project: Project, leaf: ComposedLeaf, name: string | undefi
     state: {
       type: backend.type,
       location: location ?? null,
+      workspace: workspace === undefined ? null : { name: workspace, ...placeAt(backend.workspaceAt) },
       settings: Object.fromEntries(
         [...shownSettings].map(([key, value]) => [key, { value, ...placeAt(backend.settings.get(key)!.at) }]),
       ),

@@ -9,6 +9,7 @@ export const LAST_BACKEND_FILE = 'zz_combined_backend_override.tf';
 export const INPUT_VALUES_FILE = '_combined_inputs.auto.tfvars';
 export const INPUT_OVERRIDE_FILE = '_combined_inputs_override.tf';
 export const PROVIDERS_FILE = '_combined_providers_override.tf';
+export const WORKSPACE_FILE = '_combined_workspace.tf';
 export const RENDERED_LIST_FILE = '_combined_rendered.txt';
 export const LATEST_PLAN_FILE = 'terraform.tfplan';
 export const DEPENDENCY_LOCK_FILE = '.terraform.lock.hcl';
@@ -23,6 +24,7 @@ const FIXED_NAMES = [
   INPUT_VALUES_FILE,
   INPUT_OVERRIDE_FILE,
   PROVIDERS_FILE,
+  WORKSPACE_FILE,
   RENDERED_LIST_FILE,
   PINS_FILE,
   DEPENDENCY_LOCK_FILE,

@@ -50,6 +50,7 @@ export const settingsSchema = v.object({
   hooks: v.nullish(described('Commands to run around steps.', v.array(hook)), []),
   retries: v.optional(described('When to try init, plan and apply again.', retries)),
   shared_state: v.optional(described('Allow the same state location as another leaf or environment.', v.boolean())),
+  workspace: v.optional(described('The workspace to use. It may hold ${var.name}.', someText)),
   guard_deletes: v.optional(
     described("Deleting or replacing anything takes the environment's name, not just yes.", v.boolean()),
   ),

@@ -38,6 +38,8 @@ export interface Settings {
   readonly engine: EngineChoice;
   readonly retries: SettingsFile['data']['retries'];
   readonly sharedState: boolean;
+  /** As written, with its references to values. */
+  readonly workspace?: { readonly text: string; readonly at: Position } | undefined;
   readonly flatten: boolean;
   readonly dependsOn: readonly Dependency[];
   readonly inputs: readonly Input[];
@@ -114,6 +116,7 @@ function withFile(
     engine: data.engine ? overEngine(settings.engine, engineIn(data.engine, level, at)) : settings.engine,
     retries: data.retries ?? settings.retries,
     sharedState: data.shared_state ?? settings.sharedState,
+    workspace: data.workspace === undefined ? settings.workspace : { text: data.workspace, at: at('workspace') },
     flatten: data.flatten ?? settings.flatten,
     dependsOn: [
       ...settings.dependsOn,

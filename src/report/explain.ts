@@ -122,6 +122,9 @@ export function renderExplanation(
     section('Engine', engine ? [[engineText(engine), placeText(engine)]] : []),
     section('State', [
       [`${state.type}: ${oneLine(state.location?.replace(`${state.type} `, '') ?? 'not all known before init')}`, ''],
+      ...(state.workspace
+        ? [[`  workspace ${oneLine(state.workspace.name)}`, placeText(state.workspace)] as const]
+        : []),
       ...Object.entries(state.settings).flatMap(([name, setting]) =>
         setting.file === null ? [] : [[`  ${name} = ${valueText(setting.value)}`, placeText(setting)] as const],
       ),

@@ -10,6 +10,7 @@ import {
   LAST_BACKEND_FILE,
   PROVIDERS_FILE,
   RENDERED_LIST_FILE,
+  WORKSPACE_FILE,
 } from '../../project/generated-names.js';
 import { backendBlocksIn, printBackend } from '../backend.js';
 import type { ComposedLeaf } from '../composed-leaf.js';
@@ -18,6 +19,7 @@ import { printProviders } from '../providers/combine.js';
 import type { TerraformSource } from '../terraform/files.js';
 import { SOURCE_PREFIX } from '../values/binding.js';
 import { sortedBindings } from '../values/plain.js';
+import { workspaceGuard } from './workspace-guard.js';
 
 export interface GeneratedFile {
   readonly name: string;
@@ -161,6 +163,7 @@ export function generatedFiles(config: Config, leaf: ComposedLeaf): GeneratedFil
   const isDefault = backend.at === undefined && backend.settings.size === 0;
   if (backend.type !== 'cloud' && !isDefault)
     files.push(file(backendFileName(leaf), printBackend(backend), backend.mode & valuesMode));
+  if (backend.workspace !== undefined) files.push(file(WORKSPACE_FILE, workspaceGuard(backend.workspace)));
   const inputs = leaf.inputs.map(({ name, path, output }) => `${name} = ${output} of ${path}`).join(', ');
   const facts =
     factLine('environment', leaf.environment.name) +

@@ -5,6 +5,7 @@ import type { Project } from '../../project/project.js';
 import type { Backend } from '../backend.js';
 import type { ComposedLeaf } from '../composed-leaf.js';
 import { withoutPasswords } from '../secrets/find.js';
+import { DEFAULT_WORKSPACE } from './workspace.js';
 
 /**
  * The settings that tell one state from another, for each backend. Alternatives are joined with `|`,
@@ -57,6 +58,8 @@ export interface Location {
   readonly id: string;
   /** Local state: its file on disk. */
   readonly file?: string;
+  /** Equal for one workspace in HCP Terraform, whether `cloud` or `remote` reaches it, by name or by prefix. */
+  readonly hcpWorkspace?: string;
 }
 
 /** Whether the setup script may hand the backend settings that colonize cannot see. */
@@ -88,6 +91,14 @@ function localLocation(
   return { id: `${project.realPath(parentPath(path))}/${path.split('/').at(-1)}`.replace(/^\.\//, ''), file };
 }
 
+function hcpWorkspaceOf(parts: ReadonlyMap<string, string>): string {
+  const nameOrPrefix = parts.get('workspaces.name') ?? '';
+  const selected = parts.get('workspace') ?? '';
+  // The remote backend does not add its prefix to a name that has it already.
+  const name = selected.startsWith(nameOrPrefix) ? selected : nameOrPrefix + selected;
+  return `${parts.get('hostname') ?? 'app.terraform.io'}/${parts.get('organization')}/${name}`;
+}
+
 /** Where a leaf's state is, if all the settings that decide it are known. */
 export function locationOf(
   project: Project,
@@ -95,17 +106,17 @@ export function locationOf(
   ambient: NodeJS.ProcessEnv,
   backend = leaf.backend,
 ): Location | undefined {
-  // A workspace left over in the shell is dropped from the engine's environment, except for a cloud block.
+  // Only a cloud block's rule asks for TF_WORKSPACE, and a selected workspace takes its place.
   const variable = (name: string): string | undefined =>
+    (name === 'TF_WORKSPACE' ? backend.workspace : undefined) ??
     leaf.processEnv.find((entry) => entry.name === name)?.text ??
-    (name !== 'TF_WORKSPACE' || backend.type === 'cloud' ? ambient[name] : undefined);
+    ambient[name];
   if (scriptSetsBackend(leaf) || variable('TF_CLI_ARGS_init')?.includes('-backend-config')) return undefined;
-  const chosen = backend.workspace ?? variable('TF_WORKSPACE');
-  const workspace = chosen === 'default' || chosen === '' ? undefined : chosen;
+  const workspace = backend.workspace === DEFAULT_WORKSPACE ? undefined : backend.workspace;
   if (backend.type === 'local') return localLocation(project, leaf.path, backend, workspace);
 
   const settings: Value = { kind: 'map', entries: backend.settings };
-  const parts: string[] = [];
+  const parts = new Map<string, string>();
   const prefix = backend.type === 's3' && workspace !== undefined ? ['workspace_key_prefix|='] : [];
   if (!Object.hasOwn(IDENTITY, backend.type)) return undefined;
   for (const rule of [...IDENTITY[backend.type]!, ...prefix]) {
@@ -119,7 +130,9 @@ export function locationOf(
     if (text === undefined) return undefined;
     const name = /[\w.]+/.exec(rule)![0];
     const plain = SPELLINGS[`${backend.type} ${name}`]?.(text) ?? text;
-    if (plain !== '') parts.push(`${name}=${withoutPasswords(plain)}`);
+    if (plain !== '') parts.set(name, withoutPasswords(plain));
   }
-  return { id: [backend.type, ...parts, ...(workspace === undefined ? [] : [`workspace=${workspace}`])].join(' ') };
+  if (workspace !== undefined && backend.type !== 'cloud') parts.set('workspace', workspace);
+  const id = [backend.type, ...[...parts].map(([name, text]) => `${name}=${text}`)].join(' ');
+  return ['cloud', 'remote'].includes(backend.type) ? { id, hcpWorkspace: hcpWorkspaceOf(parts) } : { id };
 }

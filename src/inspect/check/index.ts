@@ -30,6 +30,7 @@ import { checkAbstract } from './abstract.js';
 import { checkFileNames, checkLeftovers, checkTracked, checkUnreached, hclIn, type Reach } from './files.js';
 import { checkDuplicates, checkModuleSources, checkValues, TofuFileUse } from './terraform.js';
 import { checkHiding, ValueUse } from './values.js';
+import { checkWorkspaceNamed } from './workspace.js';
 
 export interface CheckScope {
   /** The folders that the command was pointed at. */
@@ -137,7 +138,7 @@ class Checker {
       const outdated = leaf.script && droppedCommandIn(project.source(leaf.script.path));
       if (outdated) problems.warn(outdated);
       for (const step of [checkModuleSources, checkComputedSources, checkHiding]) step(project, leaf, problems);
-      for (const step of [checkDuplicates, noteSkippedCode]) step(leaf, problems);
+      for (const step of [checkDuplicates, checkWorkspaceNamed, noteSkippedCode]) step(leaf, problems);
     }
     checkValues(project, everywhere, this.isChecked, problems);
     this.use.add(everywhere, this.isChecked, everywhere.length === environments.length);

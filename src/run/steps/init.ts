@@ -3,8 +3,9 @@ import { comparableParts } from '../../compose/comparable.js';
 import { pinsIn, type Pins } from '../../compose/providers/lock-file.js';
 import { needsOf, needsText } from '../../compose/providers/needs.js';
 import { scriptSetsBackend } from '../../compose/state/location.js';
+import { workspaceSupport } from '../../compose/state/workspace.js';
 import type { EngineCall } from '../../engine/command.js';
-import { forgetBackend, forgetWorkspace } from '../../workdir/backend-memory.js';
+import { forgetBackend, forgetWorkspace, selectWorkspace } from '../../workdir/backend-memory.js';
 import { digest } from '../../workdir/digest.js';
 import {
   isIntact,
@@ -97,6 +98,10 @@ export async function initialise(leaf: LeafRun, upgrade = false): Promise<void> 
   // With nothing remembered, init cannot offer to copy one state over another.
   if (leaf.bootstrapBackend || !scriptSetsBackend(leaf.composed)) forgetBackend(folder);
   else if (leaf.composed.backend.workspace !== undefined) forgetWorkspace(folder);
+  const { backend } = leaf.composed;
+  // These backends have no default workspace for init to start in.
+  if (backend.workspace !== undefined && workspaceSupport(backend).kind === 'selected')
+    selectWorkspace(folder, backend.workspace);
   const calls = initCalls(leaf, upgrade);
   if (calls.modules) {
     leaf.transcript.emitLine('Lock files pin its providers. To upgrade those, run "colonize lock --upgrade".');
