@@ -15,7 +15,7 @@ import type { Source } from '../../diagnostics/source.js';
 import { syntaxErrorsIn } from '../../hcl/bridge.js';
 import { isTurnedOff } from '../../project/config.js';
 import type { Environment } from '../../project/environment-names.js';
-import { environmentNames, resolveEnvironment } from '../../project/environments.js';
+import { environmentNames, environmentPatterns, resolveEnvironment } from '../../project/environments.js';
 import { childPath, levelsOf, parentPath, ROOT } from '../../project/paths.js';
 import type { Project } from '../../project/project.js';
 import { topOf } from '../../project/scope.js';
@@ -25,10 +25,12 @@ import { diffGeneratedFiles } from '../../workdir/changes.js';
 import { surveyLeaf } from '../../workdir/survey.js';
 import { Git } from '../git.js';
 import { noteSkippedCode } from '../leaves.js';
+import { checkAbstract } from './abstract.js';
 import { checkFileNames, checkLeftovers, checkTracked, checkUnreached, hclIn, type Reach } from './files.js';
 import { InputEdges } from './inputs.js';
 import { checkDuplicates, checkModuleSources, checkValues, TofuFileUse } from './terraform.js';
 import { checkHiding, ValueUse } from './values.js';
+import { checkWorkspaceNamed } from './workspace.js';
 
 export interface CheckScope {
   /** The folders that the command was pointed at. */
@@ -69,7 +71,7 @@ class Checker {
     const { near, environments = [] } = scope;
     this.chosen = scope.leaves && new Set(scope.leaves);
     this.use = new ValueUse(project);
-    const patterns = Object.keys(project.config.environments).filter((key) => key.includes('*'));
+    const patterns = environmentPatterns(project);
     const names = new Set([
       ...environmentNames(project, near),
       ...patterns.map((key) => key.replaceAll('*', 'any')),
@@ -139,7 +141,7 @@ class Checker {
       const outdated = leaf.script && droppedCommandIn(project.source(leaf.script.path));
       if (outdated) problems.warn(outdated);
       for (const step of [checkModuleSources, checkComputedSources, checkHiding]) step(project, leaf, problems);
-      for (const step of [checkDuplicates, noteSkippedCode]) step(leaf, problems);
+      for (const step of [checkDuplicates, checkWorkspaceNamed, noteSkippedCode]) step(leaf, problems);
     }
     checkValues(project, everywhere, this.isChecked, problems);
     this.use.add(everywhere, this.isChecked, everywhere.length === environments.length);
@@ -187,7 +189,7 @@ class Checker {
     );
     const reach: Reach = {
       levels: new Set([ROOT, ...all.flatMap(levelsOf)]),
-      environments: this.environments.map(({ name }) => name),
+      environments: [...this.environments.map(({ name }) => name), ...checkAbstract(project, levels, problems)],
       used: this.used,
       unsure: this.unsure,
     };
