@@ -4,6 +4,7 @@ import type { Project } from '../../project/project.js';
 import type { ComposedLeaf } from '../composed-leaf.js';
 import { warnOfPins } from '../providers/generated-lock.js';
 import type { Vars } from '../values/command-line.js';
+import { warnOfUnknownModules } from './module-sources.js';
 import { warnOfCompetingValues, warnOfNewVars } from './warnings.js';
 
 /** The checks that every command makes of a composed leaf before it writes anything there. */
@@ -12,6 +13,7 @@ export function checkComposedLeaf(project: Project, leaf: ComposedLeaf, vars: Va
   warnOfCompetingValues(project, leaf, problems);
   warnOfPins(project, leaf, problems);
   warnOfNewVars(leaf, vars, problems);
+  if (leaf.code.skipped.length === 0) warnOfUnknownModules(project, leaf, problems);
 }
 
 /** A slip in a hook's `environments` would silently switch off a policy check. */

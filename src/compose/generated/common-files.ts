@@ -1,6 +1,12 @@
 // The generated files with all that belongs to one environment taken out, so that several can use them at once.
 import type { Config } from '../../project/config.js';
-import { AUTO_VALUES_FILE, BACKEND_FILE, INPUT_VALUES_FILE, LAST_BACKEND_FILE } from '../../project/generated-names.js';
+import {
+  AUTO_VALUES_FILE,
+  BACKEND_FILE,
+  INPUT_VALUES_FILE,
+  LAST_BACKEND_FILE,
+  WORKSPACE_FILE,
+} from '../../project/generated-names.js';
 import { printBackend, type Backend } from '../backend.js';
 import type { ComposedLeaf } from '../composed-leaf.js';
 import { header } from '../generated-mark.js';
@@ -38,6 +44,7 @@ export function commonFiles(
     config.combined_remote_config_file,
     AUTO_VALUES_FILE,
     INPUT_VALUES_FILE,
+    WORKSPACE_FILE,
   ];
   return files
     .filter(({ name }) => !left.includes(name))

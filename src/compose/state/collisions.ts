@@ -7,15 +7,29 @@ export interface Claim {
   readonly path: string;
   readonly environment: string;
   readonly location: string;
+  /** Equal where two locations are one state. */
+  readonly identity: string;
+  readonly file: string | undefined;
   readonly shared: boolean;
   readonly at: Problem['at'];
 }
 
+export const identityOf = ({ id, hcpWorkspace }: Location): string => hcpWorkspace ?? id;
+
 const LIKELY_CULPRITS = ['key', 'path', 'prefix', 'address', 'schema_name', 'secret_suffix', 'workspaces'];
 
-export function claimOf({ path, environment, backend, settings }: ComposedLeaf, { id }: Location): Claim {
-  const at = LIKELY_CULPRITS.map((name) => backend.settings.get(name)?.at).find(Boolean) ?? backend.at;
-  return { path, environment: environment.name, location: id, shared: settings.sharedState, at };
+export function claimOf({ path, environment, backend, settings }: ComposedLeaf, location: Location): Claim {
+  const at =
+    backend.workspaceAt ?? LIKELY_CULPRITS.map((name) => backend.settings.get(name)?.at).find(Boolean) ?? backend.at;
+  return {
+    path,
+    environment: environment.name,
+    location: location.id,
+    identity: identityOf(location),
+    file: location.file,
+    shared: settings.sharedState,
+    at,
+  };
 }
 
 /** Finds claims on one state. Both sides must say `shared_state` for it to be allowed. */
@@ -24,17 +38,17 @@ export class Claims {
 
   rivalOf(claim: Claim): Claim | undefined {
     const isOther = ({ path, environment }: Claim): boolean => path !== claim.path || environment !== claim.environment;
-    return this.byLocation.get(claim.location)?.find((other) => isOther(other) && !(other.shared && claim.shared));
+    return this.byLocation.get(claim.identity)?.find((other) => isOther(other) && !(other.shared && claim.shared));
   }
 
-  has(location: string): boolean {
-    return this.byLocation.has(location);
+  has(location: Location): boolean {
+    return this.byLocation.has(identityOf(location));
   }
 
   add(claim: Claim): void {
-    const claims = this.byLocation.get(claim.location);
+    const claims = this.byLocation.get(claim.identity);
     if (claims) claims.push(claim);
-    else this.byLocation.set(claim.location, [claim]);
+    else this.byLocation.set(claim.identity, [claim]);
   }
 }
 
@@ -44,6 +58,6 @@ export function collision(first: Claim, second: Claim): Problem {
     at: second.at,
     path: second.path,
     message: `${first.path} in ${first.environment} and ${second.path} in ${second.environment} have the same state location: ${first.location}.`,
-    fix: `Put ${missing} in the backend's key or path; "colonize adopt" then moves a state that exists. For something that several environments use, list its leaf in one environment, and give the others an input with environment: NAME. If they really are to share one state, set shared_state: true in the settings of both.`,
+    fix: `Put ${missing} in the backend's key or path, or in the workspace's name; "colonize adopt" then moves a state that exists. For something that several environments use, list its leaf in one environment, and give the others an input with environment: NAME. If they really are to share one state, set shared_state: true in the settings of both.`,
   };
 }

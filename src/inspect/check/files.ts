@@ -50,7 +50,7 @@ export function hclIn(project: Project, folder: Folder, isEnvFolder: boolean, pr
     const parsed = problems.attempt(
       () => project.wasParsed(path) || project.parsed(path, isTerraform ? parseTerraform : parseBody),
     );
-    return parsed && !name.includes('.tf.json') ? project.source(path) : [];
+    return parsed && !/\.(tf|tofu)\.json/.test(name) ? project.source(path) : [];
   });
 }
 

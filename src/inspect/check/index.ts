@@ -1,5 +1,5 @@
 import { checkComposedLeaf } from '../../compose/checks/leaf.js';
-import { checkComputedSources, warnOfUnknownModules } from '../../compose/checks/module-sources.js';
+import { checkComputedSources } from '../../compose/checks/module-sources.js';
 import { refuseNonLeaf } from '../../compose/checks/unlisted.js';
 import { composeLeaf } from '../../compose/compose-leaf.js';
 import type { ComposedLeaf } from '../../compose/composed-leaf.js';
@@ -151,11 +151,8 @@ class Checker {
   private note(leaf: ComposedLeaf, checked: boolean): void {
     const { project } = this;
     const { units, code } = leaf;
-    const { calls, modules } = moduleTree(project, leaf);
-    if (calls.some(({ source }) => source === undefined)) {
-      for (const folder of possibleModules(project, leaf)) this.used.add(`${folder}/`);
-      if (checked && code.skipped.length === 0) warnOfUnknownModules(project, leaf, this.problems);
-    }
+    const { modules } = moduleTree(project, leaf);
+    for (const folder of possibleModules(project, leaf)) this.used.add(`${folder}/`);
     this.tofuFiles.add(leaf, checked);
     for (const module of modules) {
       this.used.add(`${module.path}/`);
@@ -211,8 +208,7 @@ class Checker {
       checkLeftovers(project, start, problems);
     }
     problems.attempt(() => checkTracked(project, Git.at(project.root), (folder) => this.inScope(folder), problems));
-    const native = sources.filter(({ path }) => !path.endsWith('.tofu.json'));
-    for (const problem of await syntaxErrorsIn(native)) problems.error(problem);
+    for (const problem of await syntaxErrorsIn(sources)) problems.error(problem);
   }
 }
 

@@ -1,23 +1,23 @@
 import type { Backend } from '../../compose/backend.js';
 import { selfLoadingFiles } from '../../compose/checks/warnings.js';
-import { holdsState, keepBackup, unownedStates } from '../../workdir/state-files.js';
+import { holdsState, keepBackup } from '../../workdir/state-files.js';
 import type { RunResult } from '../leaf/events.js';
 import { stateLocation, type LeafRun, type Turn } from '../leaf/leaf-run.js';
 import type { Request } from '../leaf/request.js';
 import { composeAndGuard } from '../session/open.js';
 import { succeeded } from '../session/session.js';
 import { withSession } from '../session/sessions.js';
+import { statesOfNoEnvironment } from '../state/guards.js';
 import { formerBackend, rememberBackend } from '../state/moved-backend.js';
 import { describeBackend, moveStateIn, readStateAt, requireKnownBackend } from '../state/transfer.js';
 import { ensurePrepped } from '../steps/prep.js';
 import { runScript } from '../steps/script.js';
 
 /** The state that plain Terraform left in the leaf: that of the environment's workspace, or else the default one. */
-function plainStateOf(leaf: LeafRun): string | undefined {
-  const own = stateLocation(leaf)?.file;
-  const unowned = unownedStates(leaf.folder, false).filter(({ file }) => file !== own);
+async function plainStateOf(leaf: LeafRun): Promise<string | undefined> {
+  const unowned = await statesOfNoEnvironment(leaf, false);
   const ofWorkspace = (name?: string): string | undefined => unowned.find(({ workspace }) => workspace === name)?.file;
-  return ofWorkspace(leaf.environment.name) ?? ofWorkspace();
+  return ofWorkspace(leaf.composed.backend.workspace ?? leaf.environment.name) ?? ofWorkspace();
 }
 
 function forgetFormer(leaf: LeafRun): Turn {
@@ -51,7 +51,7 @@ async function adoptFrom(leaf: LeafRun, former: Backend): Promise<Turn> {
 
 async function adoptLeaf(prepped: LeafRun): Promise<Turn> {
   const former = formerBackend(prepped);
-  const file = plainStateOf(prepped);
+  const file = await plainStateOf(prepped);
   if (file === undefined && !former) return succeeded(prepped, 'nothing to adopt');
   requireKnownBackend(prepped);
   const leaf = prepped.run.request.skipScript ? prepped : await runScript(prepped);

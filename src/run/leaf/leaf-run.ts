@@ -110,8 +110,8 @@ export function processEnvOf(leaf: LeafContext): NodeJS.ProcessEnv {
   const { composed, run } = leaf;
   // Left over in a shell, either of these would point every environment at one state.
   const env: NodeJS.ProcessEnv = { ...run.env, PWD: leaf.folder, TF_DATA_DIR: leaf.dataFolder };
-  if (composed?.backend.type !== 'cloud') env.TF_WORKSPACE = undefined;
   for (const { name, text } of composed?.processEnv ?? []) env[name] = text;
+  if (composed?.backend.type !== 'cloud') env.TF_WORKSPACE = undefined;
   return Object.assign(env, leaf.exported, {
     ...(composed && inputVariables(composed, leaf.inputs ?? [])),
     ...(composed?.backend.workspace !== undefined && { TF_WORKSPACE: undefined }),

@@ -62,7 +62,9 @@ export function fingerprintOf(leaf: LeafRun, files: Digests, args: readonly stri
       .map(({ run }) => run)
       .join('\0'),
   );
-  if (location && !location.file) parts.set('the state location', location.id);
+  // Stored seals have no location for a cloud block with tags. Its workspace is part of the backend.
+  const isTagged = composed.backend.type === 'cloud' && composed.backend.workspace !== undefined;
+  if (location && !location.file && !isTagged) parts.set('the state location', location.id);
   // Stored seals hold the files for both engines, and hold those in the leaf that end in .tofu by their bytes.
   for (const path of composed.unreadFiles)
     parts.set(FILE + path, new Diagnostics().attempt(() => project.source(path).text) ?? '');

@@ -1,6 +1,6 @@
 import { generatesLock } from '../../compose/providers/generated-lock.js';
 import { pinsIn } from '../../compose/providers/lock-file.js';
-import { localModules } from '../../compose/terraform/local-modules.js';
+import { localModules, possibleModules } from '../../compose/terraform/local-modules.js';
 import { inWords } from '../../diagnostics/suggest.js';
 import { isTerraformFile } from '../../project/file-kinds.js';
 import { DEPENDENCY_LOCK_FILE } from '../../project/generated-names.js';
@@ -19,7 +19,8 @@ const READS_FOLDERS =
 /** Whether Terraform might read a file. It says no only for one in the leaf that nothing names or could find. */
 function mayBeRead({ composed, project, path: folder }: LeafRun, path: string): boolean {
   const modules = localModules(project, composed);
-  const isWatched = composed.settings.watch.length > 0 || modules.some((module) => isWithin(path, module.path));
+  const moduleFolders = [...modules.map((module) => module.path), ...possibleModules(project, composed)];
+  const isWatched = composed.settings.watch.length > 0 || moduleFolders.some((module) => isWithin(path, module));
   if (!isWithin(path, folder) || isWatched || /\.(tf|tfvars|tofu|hcl|zip|jar|tar|t?gz)(\.json)?$/.test(path))
     return true;
   const texts = [

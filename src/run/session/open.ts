@@ -64,7 +64,7 @@ async function guardLeaf(leaf: LeafRun, { without = [], also }: GuardOptions, pr
   problems.attempt(() => diffGeneratedFiles(project, path, filesOf(leaf), surveyLeaf(project, path), 'keep'));
   checkComposedLeaf(project, leaf.composed, leaf.vars, problems);
   if (!without.includes('errored')) problems.attempt(() => guardErroredState(leaf));
-  if (!without.includes('unowned')) problems.attempt(() => guardUnownedState(leaf));
+  if (!without.includes('unowned')) await problems.attemptAsync(() => guardUnownedState(leaf));
   const located = without.includes('location') ? leaf : await problems.attemptAsync(() => guardLocation(leaf));
   problems.attempt(() => also?.(leaf, problems));
   const { valueNames } = leaf.run.commons.folder(path);

@@ -8,7 +8,7 @@ import { Diagnostics, fail } from '../../diagnostics/diagnostic.js';
 import { declarationKey, environmentNamed } from '../../project/environment-names.js';
 import { childPath } from '../../project/paths.js';
 import { treeAt } from '../../project/scope.js';
-import { ERRORED_STATE_FILE, unownedStates } from '../../workdir/state-files.js';
+import { ERRORED_STATE_FILE, unownedStates, type UnownedState } from '../../workdir/state-files.js';
 import { adviceFor } from '../leaf/advice.js';
 import { stateLocation, type LeafHandle, type LeafRun } from '../leaf/leaf-run.js';
 
@@ -78,10 +78,17 @@ export function guardErroredState(leaf: LeafHandle): void {
   });
 }
 
-export function guardUnownedState(leaf: LeafRun): void {
+/** The states in the leaf that plain Terraform left, and that are no environment's location. */
+export async function statesOfNoEnvironment(leaf: LeafRun, ownsWorkspaces: boolean): Promise<UnownedState[]> {
+  const found = unownedStates(leaf.folder, ownsWorkspaces).filter(({ file }) => file !== stateLocation(leaf)?.file);
+  const owned = new Set<string | undefined>();
+  for (const name of found.length > 0 ? otherEnvironments(leaf) : []) owned.add((await claimIn(leaf, name))?.file);
+  return found.filter(({ file }) => !owned.has(file));
+}
+
+export async function guardUnownedState(leaf: LeafRun): Promise<void> {
   const { backend } = leaf.composed;
-  const ownsWorkspaces = backend.type === 'local' && backend.workspace !== undefined;
-  const state = unownedStates(leaf.folder, ownsWorkspaces).find(({ file }) => file !== stateLocation(leaf)?.file);
+  const [state] = await statesOfNoEnvironment(leaf, backend.type === 'local' && backend.workspace !== undefined);
   if (!state) return;
   const path = childPath(leaf.path, state.name);
   const environment = state.workspace ?? leaf.environment.name;

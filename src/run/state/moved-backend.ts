@@ -26,7 +26,7 @@ function ownRecord({ folder, environment, path, run, project }: LeafRun): LastBa
 function unownedRecord(leaf: LeafRun): LastBackend | undefined {
   const record = readRecord<LastBackend>(leaf.folder, UNOWNED_BACKEND);
   const location = record && stateLocation(leaf, parseBackend(record.hcl, record.workspace));
-  return location && !leaf.run.commons.claims.has(location.id) ? record : undefined;
+  return location && !leaf.run.commons.claims.has(location) ? record : undefined;
 }
 
 function lastUsedBackend(leaf: LeafRun): Backend | undefined {

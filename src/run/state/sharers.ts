@@ -1,5 +1,6 @@
 // The other environments that keep their state where a leaf does, by `shared_state`.
 import type { ComposedLeaf } from '../../compose/composed-leaf.js';
+import { identityOf } from '../../compose/state/collisions.js';
 import { locationOf } from '../../compose/state/location.js';
 import { Diagnostics } from '../../diagnostics/diagnostic.js';
 import { environmentNamed, isProtected } from '../../project/environment-names.js';
@@ -32,10 +33,10 @@ export async function sharersOf(leaf: LeafRun): Promise<Sharer[]> {
   const { run, project } = leaf;
   if (!leaf.settings.sharedState) return [];
   if (!known.has(run)) known.set(run, sharingLeaves(run));
-  const here = stateLocation(leaf)?.id;
+  const here = stateLocation(leaf);
   const shares = (other: ComposedLeaf): boolean => {
-    const there = locationOf(project, other, run.env)?.id;
-    return here === undefined || there === undefined ? other.path === leaf.path : here === there;
+    const there = locationOf(project, other, run.env);
+    return here && there ? identityOf(here) === identityOf(there) : other.path === leaf.path;
   };
   return (await known.get(run)!)
     .filter((other) => other.environment.name !== leaf.environment.name && shares(other))

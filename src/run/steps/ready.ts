@@ -15,7 +15,6 @@ export async function ensureConnected(start: LeafRun): Promise<LeafRun> {
   if (skipScript) guardSkippedScript(prepped);
   const leaf = skipScript ? prepped : await runScript(prepped);
   await guardMove(leaf);
-  rememberBackend(leaf);
   return { ...leaf, phase: 'connected' };
 }
 
@@ -24,6 +23,7 @@ export async function ensureInitialised(start: LeafRun, upgrade = false): Promis
   const leaf = await ensureConnected(start);
   if (leaf.phase === 'initialised') return leaf;
   if (upgrade || !resumeInitialised(leaf)) await initialise(leaf, upgrade);
+  rememberBackend(leaf);
   return { ...leaf, phase: 'initialised' };
 }
 

@@ -30,6 +30,7 @@ import { hiddenCall, runEngine } from '../leaf/engine-calls.js';
 import { filesOf, keyOf, writeFiles, type LeafRun } from '../leaf/leaf-run.js';
 import { scanFiles } from '../seal/fingerprint.js';
 import { withoutLockFile } from '../seal/staleness.js';
+import { rememberBackend } from '../state/moved-backend.js';
 import { askedOfInit, initCalls, initWithoutBackend, MustRunAlone, resumeInitialised } from './init.js';
 import { sharingProviders } from './providers.js';
 
@@ -63,7 +64,7 @@ function canShare(leaf: LeafRun): boolean {
   return (
     leaf.run.commons.overlaps &&
     leaf.phase !== 'initialised' &&
-    backend.type !== 'cloud' &&
+    !['cloud', 'remote'].includes(backend.type) &&
     [...backend.settings.values()].every(isComputed) &&
     !/\b(init|workspace)\b/.test(script?.text ?? '') &&
     !units.some(({ source }) => WRITES_FILES.test(source.text)) &&
@@ -107,9 +108,12 @@ async function inOwnDataFolder<T>(
   // Another environment's hook may have written a file since this one's ran.
   if (!isDeepStrictEqual(filesIn(leaf), seen)) throw new MustRunAlone();
   const apart = { ...leaf, dataFolder: dataFolderOf(leaf.environment.name) };
-  if (needsBackend) await initDataFolder(apart);
-  const values = filesOf(leaf).filter(({ name }) => name === AUTO_VALUES_FILE || name === INPUT_VALUES_FILE);
-  if (needsBackend) writeInDataFolder(leaf.folder, leaf.environment.name, values);
+  if (needsBackend) {
+    await initDataFolder(apart);
+    rememberBackend(leaf);
+    const values = filesOf(leaf).filter(({ name }) => name === AUTO_VALUES_FILE || name === INPUT_VALUES_FILE);
+    writeInDataFolder(leaf.folder, leaf.environment.name, values);
+  }
   const value = await run(needsBackend ? apart : { ...leaf, dataFolder: DATA_FOLDER });
   const now = filesIn(leaf);
   const isTouched = (path: string): boolean => statSync(onDisk(leaf.project.root, path)).mtimeMs > started;

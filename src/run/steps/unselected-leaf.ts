@@ -60,7 +60,7 @@ export function withUnselectedLeaf<T>(
   const visit = async (): Promise<T> => {
     const leaf = await composeLeafRun(handle, vars, project.refreshed());
     guardErroredState(leaf);
-    guardUnownedState(leaf);
+    await guardUnownedState(leaf);
     const guarded = await guardLocation(leaf);
     return work(guarded).finally(() => settlePins(guarded));
   };
