@@ -49,7 +49,7 @@ const GROUPS = {
   confirm: (command) =>
     command.option(
       '--confirm <environment>',
-      'name an environment that is protected or whose deletes are guarded (repeatable)',
+      'name an environment that is protected or whose deletes are guarded (a list: a,b)',
       collectList,
     ),
   force: (command) => command.option('--force', 'destroy a leaf although a deployed one depends on it'),

@@ -27,7 +27,7 @@ export function didYouMean(word: string, candidates: Iterable<string>): string {
 
 /** `a`, `a and b`, `a, b and c`, with a long list cut short. */
 export function inWords(names: readonly string[], most = 8): string {
-  if (names.length > most) return `${names.slice(0, most).join(', ')} and ${names.length - most} more`;
+  if (names.length > most + 1) return `${names.slice(0, most).join(', ')} and ${names.length - most} more`;
   return names.length < 2 ? names.join('') : `${names.slice(0, -1).join(', ')} and ${names.at(-1)}`;
 }
 

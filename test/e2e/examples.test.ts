@@ -17,7 +17,7 @@ test('the AWS example preps, with a state key and tags for each environment', as
   const tree = example('aws');
   await tree.ok('prep -e prod-eu');
   expect(tree.read('storage/_combined_backend_override.tf')).toMatch(
-    /bucket = "example-state-222222222222"\n +key = "prod-eu\/storage.tfstate"/,
+    /bucket += "example-state-222222222222"\n +key += "prod-eu\/storage.tfstate"/,
   );
   expect(tree.read('storage/_combined.tf')).toContain('aws_s3_bucket_versioning');
   expect((await tree.values('vpc', 'prod-eu')).tags).toEqual({

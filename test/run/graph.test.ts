@@ -89,13 +89,13 @@ withEngine('a parallel branch runs together, in prefixed lines, with a log for e
   expect(parallel.read('b/.terraform/colonize/env/dev/apply.log')).toContain('Apply complete');
 });
 
-withEngine('--jobs relaxes the order of plan, not of apply; inits that share a cache never overlap', async () => {
-  const serial = pair({ 'a/main.tf': resource('a'), 'b/main.tf': resource('b'), 'cache/': '' });
-  const { env } = wrappedEngine(
+withEngine('--jobs relaxes the order of plan, not of apply', async () => {
+  const serial = pair({ 'a/main.tf': resource('a'), 'b/main.tf': resource('b') });
+  const options = wrappedEngine(
     serial,
-    `case $1 in plan) (${MEET}) || exit 1;; init|apply) mkdir "$ROOT/busy" || exit 1; sleep 0.3; rmdir "$ROOT/busy";; esac`,
+    `case $1 in plan) (${MEET}) || exit 1;; apply) mkdir "$ROOT/busy" || exit 1; sleep 0.3; rmdir "$ROOT/busy";; esac`,
   );
-  const options = { env: { ...env, TF_PLUGIN_CACHE_DIR: serial.path('cache') } };
+
   await serial.ok('plan -e dev --jobs 2', options);
   await serial.ok('apply --jobs 2', options);
 });

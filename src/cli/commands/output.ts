@@ -56,7 +56,13 @@ export function outputCommand(program: Command, invocation: Invocation): void {
         });
         process.exitCode = 1;
       }
-      const data = result.runs ? { command: 'output', runs: each.map(report.outputsData) } : report.outputsData(shown);
+      const data = result.runs
+        ? {
+            command: 'output',
+            environments: result.runs.map(({ environment }) => environment),
+            runs: each.map(report.outputsData),
+          }
+        : report.outputsData(shown);
       invocation.result(data, (style) => report.renderOutputs(shown, name !== undefined && !result.runs, style));
     });
 }

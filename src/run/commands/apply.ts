@@ -1,5 +1,6 @@
 import { shellWord } from '../../compose/shell/quote.js';
 import { fail, failWithAll } from '../../diagnostics/diagnostic.js';
+import { putBackMadeFiles } from '../../workdir/kept-files.js';
 import type { Seal } from '../../workdir/plans.js';
 import { replanAdvice } from '../leaf/advice.js';
 import { approve, cautionsFor, guardsDeletes, type Proposal } from '../leaf/approval.js';
@@ -83,12 +84,17 @@ async function approveSaved(saved: SavedPlans, ask: boolean): Promise<void> {
     await approve(run, verb, saved.destroy ? proposals.reverse() : proposals);
 }
 
+function putBackFiles({ request, handles }: Session): void {
+  for (const { path } of handles) putBackMadeFiles(request.project.root, path, request.environment.name);
+}
+
 async function openOrUndo(
   sessions: readonly Session[],
   { replan = false, beforehand, guard }: ApplyOptions,
 ): Promise<SavedPlans[]> {
   const undos: (() => void)[] = [];
-  const bringIn = (session: Session): unknown => beforehand && undos.unshift(beforehand(session));
+  const bringIn = (session: Session): unknown =>
+    beforehand ? undos.unshift(beforehand(session)) : putBackFiles(session);
   try {
     sessions.forEach(bringIn);
     const opened = await openSavedPlans(sessions, {
@@ -136,7 +142,7 @@ async function rollOut(sessions: readonly Session[], options: ApplyOptions): Pro
     const { session } = saved;
     const unfinished = results.find(({ leaves }) => !allOk(leaves));
     const reason = `the rollout stopped in ${unfinished?.environment}`;
-    if (!unfinished && sessions.length > 1) options.beforehand?.(session);
+    if (!unfinished && sessions.length > 1) (options.beforehand ?? putBackFiles)(session);
     const skipped = session.handles.map(({ path }): Outcome => ({ path, status: 'skipped', reason, ms: 0 }));
     results.push(session.result(unfinished ? skipped : await applyEnvironment(saved, source, options)));
   }

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { hooksFor } from '../../project/settings.js';
+import { keepMadeFiles } from '../../workdir/kept-files.js';
 import type { Seal } from '../../workdir/plans.js';
 import type { RunResult } from '../leaf/events.js';
 import type { LeafHandle, LeafRun, Turn } from '../leaf/leaf-run.js';
@@ -72,6 +73,7 @@ async function planAll(sessions: readonly Session[], options: PlanOptions): Prom
     const turn = options.cached
       ? await planOrReuse(leaf, planning)
       : turnAfterPlan(await planLeaf(leaf, planning), 'saved');
+    if (sessions.length > 1) keepMadeFiles(leaf.project.root, leaf.path, leaf.environment.name);
     options.afterLeaf?.(turn);
     return turn;
   });

@@ -4,7 +4,6 @@ import type { ComposedLeaf } from '../../compose/composed-leaf.js';
 import { preppedFiles } from '../../compose/generated/all-files.js';
 import type { GeneratedFile } from '../../compose/generated/files.js';
 import { inputFiles, inputVariables, type InputValue } from '../../compose/generated/input-files.js';
-import type { Pins } from '../../compose/providers/lock-file.js';
 import { locationOf, type Location } from '../../compose/state/location.js';
 import type { Vars } from '../../compose/values/command-line.js';
 import type { Engine } from '../../engine/engine.js';
@@ -70,8 +69,8 @@ export interface Sharer {
 export interface LeafRun extends LeafContext {
   readonly composed: ComposedLeaf;
   readonly engine: Engine;
-  /** The pins of a saved plan that is about to be applied. */
-  readonly sealedPins?: Pins | undefined;
+  /** The lock file of a saved plan that is about to be applied. */
+  readonly sealedLock?: string | undefined;
   readonly phase: 'composed' | 'prepped' | 'connected' | 'initialised';
   /** The other environments that have this same state. */
   readonly sharers?: readonly Sharer[];

@@ -1,5 +1,4 @@
 // The start of an apply: what each leaf's saved plan is worth, before any leaf is touched.
-import { pinsIn } from '../../compose/providers/lock-file.js';
 import { isCredentialName, isSensitiveName } from '../../compose/secrets/find.js';
 import { MASK } from '../../compose/secrets/redactor.js';
 import { shellWord } from '../../compose/shell/quote.js';
@@ -121,7 +120,7 @@ async function judgeSavedPlans(
     const verdict = verdictOn(facts);
     if ('seal' in verdict) {
       refuseAmbientSelection(leaf, verdict.seal);
-      leaves.keep({ ...leaves.get(leaf)!, sealedPins: pinsIn(verdict.seal.lock ?? '') });
+      leaves.keep({ ...leaves.get(leaf)!, sealedLock: verdict.seal.lock });
     }
     all.push(facts);
   }

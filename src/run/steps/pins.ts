@@ -22,7 +22,7 @@ export const currentPins = ({ folder }: LeafHandle): Pins | undefined => pinsIn(
 /** The pins that the leaf must run with. */
 export function wantedPins(leaf: LeafRun): Pins | undefined {
   const pins = hasGeneratedLock(leaf) ? leaf.composed.pins : currentPins(leaf);
-  return pins && new Map([...pins, ...(leaf.sealedPins ?? [])]);
+  return pins && new Map([...pins, ...(pinsIn(leaf.sealedLock ?? '') ?? [])]);
 }
 
 /** Whether an earlier init's lock file is still what init would arrive at. */
@@ -39,7 +39,7 @@ export function stillPinned(leaf: LeafRun, earlier: Pins): boolean {
 }
 
 /** Makes the lock file hold exactly these pins, for as long as the engine works. */
-export function usePins(leaf: LeafRun, pins: Pins, preamble = ''): void {
+export function usePins(leaf: LeafRun, pins: Pins, preamble = preambleOf(leaf.sealedLock)): void {
   if (hasGeneratedLock(leaf)) return writeGeneratedLock(leaf.project.config, leaf.folder, pins);
   const present = currentPins(leaf);
   if (present && !samePins(present, pins))

@@ -1,5 +1,4 @@
 import { statSync } from 'node:fs';
-import { printPins } from '../../compose/providers/lock-file.js';
 import { blocksOf } from '../../compose/terraform/files.js';
 import { ColonizeError } from '../../diagnostics/diagnostic.js';
 import { ambientSelection } from '../../engine/ambient-arguments.js';
@@ -8,6 +7,7 @@ import { onDisk } from '../../project/paths.js';
 import { hasHooksFor, hooksFor } from '../../project/settings.js';
 import { NO_CHANGES } from '../../workdir/counts.js';
 import { madeFiles, noteDifference, type Digests } from '../../workdir/leaf-files.js';
+import { lockText, preambleOf, readLockFile } from '../../workdir/lock-file.js';
 import type { PlanSlot, Seal } from '../../workdir/plans.js';
 import { holdsState } from '../../workdir/state-files.js';
 import type { Result } from '../leaf/events.js';
@@ -27,7 +27,7 @@ import {
   unknownInputs,
   type InputSource,
 } from './inputs.js';
-import { currentPins } from './pins.js';
+import { currentPins, hasGeneratedLock } from './pins.js';
 import { ensurePrepped } from './prep.js';
 import { connectFor, ensureInitialised, readyFor, withEngineFor } from './ready.js';
 
@@ -110,7 +110,7 @@ async function sealedPlan(leaf: LeafRun, planning: Planning, atStart: Digests): 
   return {
     ...seal,
     plan: leaf.plans.digest(planning.slot),
-    lock: printPins(currentPins(leaf) ?? new Map()),
+    lock: lockText(hasGeneratedLock(leaf) ? '' : preambleOf(readLockFile(leaf.folder)), currentPins(leaf) ?? new Map()),
     // Outputs that are all null are no change, but other leaves can read them only once there is a state.
     idle: idle && !(hasNoLocalState(leaf) && blocksOf(leaf.composed.units, 'output').primary.length > 0),
     fromNothing: json.fromNothing,
