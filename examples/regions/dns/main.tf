@@ -1,0 +1,7 @@
+resource "terraform_data" "zone" {
+  input = var.domain
+}
+
+output "zone" {
+  value = terraform_data.zone.input
+}

@@ -1,0 +1,2 @@
+stage    = "dev"
+replicas = 1
