@@ -7,7 +7,7 @@ import { settingsSchema } from '../../src/project/settings-file.js';
 const closed = (schema) =>
   `${JSON.stringify(toJsonSchema(schema, { errorMode: 'ignore' }), (_, part) => (part?.properties ? { ...part, additionalProperties: false } : part), 2)}\n`;
 
-// After a change to a schema in src/project/, `npx vitest run -u schema` rewrites these files.
+// After a change to a schema in src/project/, `npx vitest run schema -u` rewrites these files.
 test.each([
   ['colonize', configSchema],
   ['settings', settingsSchema],
