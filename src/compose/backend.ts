@@ -28,6 +28,7 @@ export interface Backend {
   /** The workspace to select, which may be `default`. There is none where the backend decides that by itself. */
   readonly workspace?: string | undefined;
   readonly workspaceAt?: Position | undefined;
+  readonly variables?: Readonly<Record<string, string>> | undefined;
 }
 
 export function localStateFile(environment: string): string {

@@ -53,6 +53,7 @@ export const WARNINGS = [
   'unknown-module-source',
   'engine-version-file',
   'tracked-by-git',
+  'not-in-ledger',
   'dropped-command',
   'unknown-key',
   'encoding',

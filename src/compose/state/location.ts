@@ -63,7 +63,7 @@ export interface Location {
 }
 
 /** Whether the setup script may hand the backend settings that colonize cannot see. */
-export function scriptSetsBackend({ script }: ComposedLeaf): boolean {
+export function scriptSetsBackend({ script }: Pick<ComposedLeaf, 'script'>): boolean {
   return setsBackend(script?.text);
 }
 
@@ -102,7 +102,7 @@ function hcpWorkspaceOf(parts: ReadonlyMap<string, string>): string {
 /** Where a leaf's state is, if all the settings that decide it are known. */
 export function locationOf(
   project: Project,
-  leaf: ComposedLeaf,
+  leaf: Pick<ComposedLeaf, 'path' | 'processEnv' | 'script' | 'backend'>,
   ambient: NodeJS.ProcessEnv,
   backend = leaf.backend,
 ): Location | undefined {
@@ -135,4 +135,25 @@ export function locationOf(
   if (workspace !== undefined && backend.type !== 'cloud') parts.set('workspace', workspace);
   const id = [backend.type, ...[...parts].map(([name, text]) => `${name}=${text}`)].join(' ');
   return ['cloud', 'remote'].includes(backend.type) ? { id, hcpWorkspace: hcpWorkspaceOf(parts) } : { id };
+}
+
+export function locationAt(
+  project: Project,
+  path: string,
+  backend: Backend,
+  ambient: NodeJS.ProcessEnv,
+): Location | undefined {
+  return locationOf(
+    project,
+    { path, processEnv: [], script: undefined, backend },
+    { ...ambient, ...backend.variables },
+  );
+}
+
+export function whyLocationUnknown(
+  project: Project,
+  leaf: ComposedLeaf,
+  ambient: NodeJS.ProcessEnv,
+): string | undefined {
+  return locationOf(project, leaf, ambient) ? undefined : 'a setting that decides it is not in the tree';
 }

@@ -1,0 +1,50 @@
+// What `check`, `ledger` and runs say of the ledger.
+import type { Problem } from '../../diagnostics/diagnostic.js';
+import { ROOT } from '../../project/paths.js';
+import type { Project } from '../../project/project.js';
+import { shellWord } from '../shell/quote.js';
+import { describeEntry, entryKey, type LedgerEntry } from './entry.js';
+import { LEDGER_FILE } from './file.js';
+import { hasLostEnvironment, whyAbandoned } from './standing.js';
+
+const commandFor = (words: string, { leaf, environment }: Pick<LedgerEntry, 'leaf' | 'environment'>): string =>
+  `"colonize ${words} -e ${shellWord(environment)} ${shellWord(leaf === ROOT ? '/' : `/${leaf}`)}"`;
+
+export function missingEntry(key: Pick<LedgerEntry, 'leaf' | 'environment'>): Problem {
+  return {
+    path: LEDGER_FILE,
+    code: 'not-in-ledger',
+    message: `The ledger does not list ${key.leaf}, so a change of its state location would go unnoticed.`,
+    fix: 'Run "colonize ledger", and commit the file.',
+  };
+}
+
+export function waysOutOfMove(entry: Pick<LedgerEntry, 'leaf' | 'environment'>): string {
+  return `Undo the change, or move the state with ${commandFor('adopt', entry)}. If the former state is to be left behind, run ${commandFor('ledger --forget', entry)}.`;
+}
+
+export function movedEntry(project: Project, then: LedgerEntry, now: LedgerEntry): Problem {
+  return {
+    at: then.at,
+    path: then.leaf,
+    code: 'moved-state',
+    message: `The ledger has the state of ${entryKey(then)} at ${describeEntry(project, then)}, but its location is now ${describeEntry(project, now)}.`,
+    fix: waysOutOfMove(then),
+  };
+}
+
+export function waysToSettle(project: Project, entry: LedgerEntry): string {
+  const adopt = hasLostEnvironment(project, entry)
+    ? `-e NEW --from-environment ${shellWord(entry.environment)}`
+    : `-e ${shellWord(entry.environment)} NEW --from ${shellWord(`/${entry.leaf}`)}`;
+  return `If it was renamed, run "colonize adopt ${adopt}". If it is to go, run ${commandFor('destroy', entry)}. "colonize ledger --prune" drops it once it is empty, and ${commandFor('ledger --forget', entry)} at once.`;
+}
+
+export function abandonedEntry(project: Project, entry: LedgerEntry): Problem {
+  return {
+    at: entry.at,
+    code: 'abandoned-state',
+    message: `The state of ${entryKey(entry)} is abandoned${entry.retired ? ', and meant to be destroyed' : ''}: ${whyAbandoned(project, entry)}. It is at ${describeEntry(project, entry)}.`,
+    fix: waysToSettle(project, entry),
+  };
+}
