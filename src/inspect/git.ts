@@ -9,6 +9,12 @@ export interface Former {
   readonly blob: string;
 }
 
+/** What a commit changed, against one of its parents. */
+export interface Step {
+  readonly parent: string;
+  readonly changes: readonly { readonly path: string; readonly isRemoved: boolean }[];
+}
+
 const MAIN_BRANCHES = ['origin/HEAD', 'origin/main', 'main', 'origin/master', 'master'];
 const KINDS: Record<string, Former['kind']> = { '000000': 'absent', '120000': 'link', '160000': 'submodule' };
 
@@ -65,10 +71,13 @@ export class Git {
     return ref.startsWith('-') ? undefined : this.attempt(['rev-parse', '--verify', '--quiet', `${ref}^{commit}`]);
   }
 
-  private missing(message: string, otherwise: string): never {
-    const shallow = this.attempt(['rev-parse', '--is-shallow-repository']) === 'true';
+  get isShallow(): boolean {
+    return this.attempt(['rev-parse', '--is-shallow-repository']) === 'true';
+  }
+
+  missing(message: string, otherwise: string): never {
     return fail(
-      shallow
+      this.isShallow
         ? {
             message: `${message} This is a shallow clone.`,
             fix: `Run "git fetch --unshallow origin '+refs/heads/*:refs/remotes/origin/*'". In CI, set fetch-depth: 0 (GitHub) or GIT_DEPTH: 0 (GitLab).`,
@@ -128,6 +137,57 @@ export class Git {
         offset = start + size + 1;
         return [id, output.subarray(start, start + size)];
       }),
+    );
+  }
+
+  private fromTop(path: string): string {
+    return fromDisk(this.top, join(this.root, path));
+  }
+
+  /** HEAD and its ancestors with the parents of each, newest first. No commit comes before one of its children. */
+  history(): Map<string, string[]> {
+    if (!this.resolve('HEAD')) return new Map();
+    const lines = this.run(['rev-list', '--date-order', '--parents', 'HEAD', '--']).toString().trim().split('\n');
+    return new Map(lines.map((line) => line.split(' ')).map(([commit, ...parents]) => [commit!, parents]));
+  }
+
+  /** Those of the commits that have a folder at this path. */
+  havingFolder(commits: readonly string[], path: string): string[] {
+    const inTree = this.fromTop(path).replace(/^\.$/, '');
+    const input = commits.map((commit) => `${commit}:${inTree}\n`).join('');
+    const answers = this.run(['cat-file', '--batch-check=%(objecttype)', '--follow-symlinks'], input).toString();
+    // A link that leads nowhere is answered in two lines.
+    const kinds = answers.replace(/^(dangling|loop|notdir|symlink) \d+\n.*$/gm, '$1').split('\n');
+    return commits.filter((_, index) => kinds[index] === 'tree');
+  }
+
+  /** What changed between each parent and its child. */
+  steps(pairs: readonly { readonly parent: string; readonly child: string }[]): Step[] {
+    const input = pairs.map(({ parent, child }) => `${child} ${parent}\n`).join('');
+    const args = ['diff-tree', '--stdin', '--always', '-r', '-z', '--raw', '--no-renames'];
+    const fields = this.run(args, input).toString().split('\0').slice(0, -1);
+    const lists: Step['changes'][number][][] = [];
+    for (let index = 0; index < fields.length; index++) {
+      const field = fields[index]!;
+      if (field.startsWith(':'))
+        lists.at(-1)!.push({ path: this.fromRoot(fields[++index]!), isRemoved: /[DT]$/.test(field) });
+      else lists.push([]);
+    }
+    return pairs.map(({ parent }, index) => ({ parent, changes: lists[index]! }));
+  }
+
+  /** Whether `commit` has work on this path that `other` lacks. */
+  isAheadOn(path: string, commit: string, other: string): boolean {
+    const range = `${other}..${commit}`;
+    return this.run(['--literal-pathspecs', 'rev-list', '-1', range, '--', this.fromTop(path)]).length > 0;
+  }
+
+  /** The commits in the history of HEAD that are not in the history of this one. */
+  since(commit: string): Set<string> {
+    return new Set(
+      this.run(['rev-list', `${commit}..HEAD`, '--'])
+        .toString()
+        .split('\n'),
     );
   }
 
