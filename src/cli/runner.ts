@@ -6,6 +6,7 @@ import { acrossEnvironments, labelling, type Report } from '../report/environmen
 import { Progress } from '../report/progress.js';
 import { renderRunMarkdown } from '../report/run-markdown.js';
 import { question, renderApproval, renderDryRun, renderRun, runData } from '../report/run.js';
+import type { AdoptOptions } from '../run/commands/adopt.js';
 import type { RunEvent, RunResult } from '../run/leaf/events.js';
 import type { Approval, Request } from '../run/leaf/request.js';
 import type { DryRun } from '../run/preview/dry-run.js';
@@ -30,6 +31,7 @@ export interface RunOptions extends SelectionOptions {
   readonly replan?: boolean;
   readonly cached?: boolean;
   readonly remoteStateAfterApply?: boolean;
+  readonly adoption?: AdoptOptions;
 }
 
 const REDRAW_MS = 200;
@@ -85,6 +87,7 @@ export class Runner {
       leaves: selection.leaves,
       vars: parseVars(options.var ?? []),
       wording: selection.wording,
+      base: selection.base,
       concurrency: options.jobs,
       keepGoing: options.keepGoing,
       skipScript: options.skipRemote,

@@ -2,6 +2,7 @@ import { parseVars } from '../compose/values/command-line.js';
 import { Diagnostics } from '../diagnostics/diagnostic.js';
 import type { Environment } from '../project/environment-names.js';
 import { isGlob } from '../project/paths.js';
+import type { Project } from '../project/project.js';
 import { treeAt } from '../project/scope.js';
 import type { Wording } from '../run/leaf/request.js';
 import { fixedPart, select, type Criteria, type Selection } from '../run/order/selection.js';
@@ -24,6 +25,7 @@ export interface Selected<E> extends Selection {
   readonly wording: Wording;
   /** With `--changed`: the leaves that are no longer there. */
   readonly removed: readonly string[];
+  readonly base?: Project | undefined;
 }
 
 /** The paths from the root that a command line names, and the folders that those lie in. */
@@ -92,7 +94,7 @@ export async function selectIn<E extends Environment | undefined>(
       fix: 'If it was renamed, run "colonize adopt" in its new folder. If it is to go, destroy it from a commit that still has it.',
     });
   }
-  return { ...selection, environment, removed, wording: wordingOf(invocation, typed, options) };
+  return { ...selection, environment, removed, base: changes?.before, wording: wordingOf(invocation, typed, options) };
 }
 
 /** The selection of a command that needs an environment. */

@@ -43,6 +43,10 @@ export function writeLastBackend(folder: string, environment: string, now: LastB
     writeRecord(folder, lastBackendPath(environment), now);
 }
 
+export function forgetLastBackend(folder: string, environment: string): void {
+  removeIfPresent(join(folder, lastBackendPath(environment)));
+}
+
 export function forgetUnownedBackend(folder: string): void {
   removeIfPresent(join(folder, UNOWNED_BACKEND));
 }

@@ -19,7 +19,11 @@ interface StateResource {
   readonly mode: string;
   readonly type: string;
   readonly name: string;
-  readonly instances?: readonly { readonly index_key?: string | number; readonly status?: string }[];
+  readonly instances?: readonly {
+    readonly index_key?: string | number;
+    readonly status?: string;
+    readonly attributes?: { readonly id?: unknown };
+  }[];
 }
 
 interface StateText {
@@ -51,12 +55,13 @@ export function fileHoldsState(path: string): boolean {
 }
 
 /** Each managed resource instance in a state. */
-export function instancesIn(text: string): { address: string; tainted: boolean }[] {
+export function instancesIn(text: string): { address: string; tainted: boolean; id: unknown }[] {
   const { resources = [] } = text.trim() === '' ? {} : (JSON.parse(text) as StateText);
   return resources.flatMap(({ module, mode, type, name, instances = [] }) =>
-    (mode === 'managed' ? instances : []).map(({ index_key: key, status }) => ({
+    (mode === 'managed' ? instances : []).map(({ index_key: key, status, attributes }) => ({
       address: `${module ? `${module}.` : ''}${type}.${name}${key === undefined ? '' : `[${JSON.stringify(key)}]`}`,
       tainted: status === 'tainted',
+      id: attributes?.id,
     })),
   );
 }
@@ -69,6 +74,22 @@ export function resourcesIn(text: string): string[] {
       .sort();
   } catch {
     return ['(unreadable)'];
+  }
+}
+
+export const lineageOf = (state = ''): string | undefined => /"lineage":\s*"(.+?)"/.exec(state)?.[1];
+
+/** Whether a state has each resource of another, as the same real object. Not where either cannot be read. */
+export function holdsAllOf(state: string, other: string | undefined): boolean {
+  if (other === undefined || isEncrypted(other) || !holdsState(state)) return false;
+  const objectsIn = (text: string): string[] =>
+    instancesIn(text).map(({ address, id }) => JSON.stringify([address, id]));
+  try {
+    const held = new Set(objectsIn(state));
+    // A state from before Terraform 0.12 keeps its resources elsewhere.
+    return !('modules' in JSON.parse(other)) && objectsIn(other).every((object) => held.has(object));
+  } catch {
+    return false;
   }
 }
 

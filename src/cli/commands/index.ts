@@ -15,6 +15,7 @@ import { explainCommand } from './explain.js';
 import { generateCommand } from './generate.js';
 import { graphCommand } from './graph.js';
 import { initCommand } from './init.js';
+import { ledgerCommand } from './ledger.js';
 import { listCommand } from './list.js';
 import { lockCommand } from './lock.js';
 import { outputCommand } from './output.js';
@@ -51,6 +52,7 @@ export const COMMANDS: Record<string, (program: Command, invocation: Invocation)
   drift: driftCommand,
   preflight: preflightCommand,
   test: testCommand,
+  ledger: ledgerCommand,
   adopt: adoptCommand,
   bootstrap: bootstrapCommand,
   report: reportCommand,

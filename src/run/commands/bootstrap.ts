@@ -9,6 +9,8 @@ import type { Request } from '../leaf/request.js';
 import { composeAndGuard } from '../session/open.js';
 import type { Stage } from '../session/session.js';
 import { withSession } from '../session/sessions.js';
+import { formerPlaces, type FormerPlace } from '../state/former-places.js';
+import { guardMove } from '../state/moved-backend.js';
 import { describeBackend, moveStateIn, requireKnownBackend, tryReadStateAt } from '../state/transfer.js';
 import { applyAnew } from '../steps/apply.js';
 import type { InputSource } from '../steps/inputs.js';
@@ -52,6 +54,10 @@ async function bootstrapLeaf(start: LeafRun, source: InputSource): Promise<Turn>
   const prepped = await ensurePrepped(start);
   await refuseExistingState(prepped);
   const file = localStateFile(prepped.environment.name);
+  // That file is where an earlier bootstrap has left the state.
+  const isElsewhere = ({ backend, entry }: FormerPlace): boolean =>
+    entry !== undefined && stateLocation(prepped, backend)?.file !== join(prepped.folder, file);
+  await guardMove(prepped, formerPlaces(prepped).filter(isElsewhere));
   const applied = await applyOnLocalState(prepped, file, source);
   if (applied.result.status !== 'ok') return applied;
   try {

@@ -28,6 +28,7 @@ import { usePins, wantedPins } from '../steps/pins.js';
 import { ensurePrepped } from '../steps/prep.js';
 import { sharingProviders } from '../steps/providers.js';
 import { ensureInitialised } from '../steps/ready.js';
+import { guardRename } from '../steps/rename-guard.js';
 import { runScript } from '../steps/script.js';
 import { Upstreams } from '../steps/upstreams.js';
 
@@ -121,6 +122,8 @@ async function runIn(start: LeafRun, source: InputSource, { attachment, before }
   const ready = await (installs(passed) ? readyForOwnInit(start) : ensureInitialised(start));
   const standIn = nature === 'destroys' ? 'last applied' : 'nothing';
   const leaf = needsValues(passed) ? await resolveInputs(ready, source, standIn) : ready;
+  if (nature !== 'destroys' && ['plan', 'apply'].includes(operandsOf(passed)[0] ?? ''))
+    await guardRename(leaf, ensureInitialised);
   await before?.(leaf);
   const call: EngineCall = { args: passed, by: 'user' };
   const run = (env = {}): Promise<ProcessResult> => runEngine(leaf, call, { output: attachment, env });

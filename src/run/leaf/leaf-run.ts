@@ -4,6 +4,7 @@ import type { ComposedLeaf } from '../../compose/composed-leaf.js';
 import { preppedFiles } from '../../compose/generated/all-files.js';
 import type { GeneratedFile } from '../../compose/generated/files.js';
 import { inputFiles, inputVariables, type InputValue } from '../../compose/generated/input-files.js';
+import type { LedgerEntry } from '../../compose/ledger/entry.js';
 import { locationOf, type Location } from '../../compose/state/location.js';
 import type { Vars } from '../../compose/values/command-line.js';
 import type { Engine } from '../../engine/engine.js';
@@ -76,6 +77,8 @@ export interface LeafRun extends LeafContext {
   readonly sharers?: readonly Sharer[];
   /** The state location that was checked against the others, in a run that checks it. */
   readonly checkedLocation?: string;
+  /** Where its state was at the base of `--changed`. */
+  readonly baseEntry?: LedgerEntry | undefined;
   /** The leaf's files before any hook or engine ran, to tell what the run has made. */
   readonly filesAtStart?: Digests | undefined;
   /** Stands in for the leaf's own backend while it is bootstrapped. */

@@ -44,6 +44,8 @@ export interface Request {
   readonly graph: Graph;
   readonly leaves: readonly string[];
   readonly wording: Wording;
+  /** With `--changed`: the project as it was before the changes. */
+  readonly base?: Project | undefined;
   readonly vars: Vars;
   /** Arguments for the engine. */
   readonly passed: readonly string[];

@@ -1,6 +1,7 @@
 import { Diagnostics, type Problem } from '../../diagnostics/diagnostic.js';
 import { refuseHiddenDestroy } from '../../engine/ambient-arguments.js';
 import { fileHoldsState, resourcesIn } from '../../workdir/state-files.js';
+import { ADOPT_GUARDS, type AdoptOptions } from '../commands/adopt.js';
 import type { ApplyOptions } from '../commands/apply.js';
 import { EXEC_GUARDS, execStage } from '../commands/exec.js';
 import { OUTPUT_GUARDS } from '../commands/output.js';
@@ -17,10 +18,11 @@ import { readerInTheWay, readersElsewhere } from '../session/other-environments.
 import { openSavedPlans } from '../session/saved-plans.js';
 import { orderFor, type Session, type Stage } from '../session/session.js';
 import { inEnvironmentOrder, sessionsFor } from '../session/sessions.js';
-import { formerBackend } from '../state/moved-backend.js';
+import { formerPlaces } from '../state/former-places.js';
 import { describeBackend } from '../state/transfer.js';
 import { planSpecOf } from '../steps/engine-plan.js';
 import { guardSkippedScript } from '../steps/script.js';
+import { previewAdopt } from './adopt.js';
 import { Forecast, localStateOf } from './forecast.js';
 import { withoutCommands, type DryLeaf, type LeafScript } from './leaf-script.js';
 import {
@@ -37,7 +39,8 @@ import {
   type Previewed,
 } from './leaves.js';
 
-export type DryRunOptions = PlanOptions & Pick<ApplyOptions, 'replan' | 'scriptAfter'>;
+export type DryRunOptions = PlanOptions &
+  Pick<ApplyOptions, 'replan' | 'scriptAfter'> & { readonly adoption?: AdoptOptions };
 
 export interface DryRun {
   readonly environment: string;
@@ -52,10 +55,10 @@ const CHANGES = { nature: 'changes' } as const;
 /** Why a real run would, or might, fail in this leaf before it starts the engine there. */
 function obstacleIn(leaf: LeafRun): string | undefined {
   if (leaf.checkedLocation === undefined) return undefined;
-  const former = formerBackend(leaf);
-  const file = former && stateLocation(leaf, former)?.file;
-  if (former && (file === undefined || fileHoldsState(file)))
-    return `Its state was at ${describeBackend(leaf, former)}. A real run refuses unless that is empty or was moved.`;
+  const mayHoldState = (file: string | undefined): boolean => file === undefined || fileHoldsState(file);
+  const former = formerPlaces(leaf).find(({ backend }) => mayHoldState(stateLocation(leaf, backend)?.file));
+  if (former && leaf.run.request.command !== 'adopt')
+    return `Its state was at ${describeBackend(leaf, former.backend)}. A real run refuses unless that is empty or was moved.`;
   const problems = new Diagnostics();
   if (leaf.run.request.skipScript) problems.attempt(() => guardSkippedScript(leaf));
   problems.attempt(() => refuseHiddenDestroy(processEnvOf(leaf)));
@@ -212,6 +215,10 @@ const PREVIEWS: Record<string, Preview> = {
     requireCommand(request, 'ls');
     return inEach(sessions, EXEC_GUARDS, (session) => previewStage(session, forecast, execStage(request), previewExec));
   },
+  adopt: (sessions, forecast, { adoption }) =>
+    inEach(sessions, ADOPT_GUARDS, (session) =>
+      previewStage(session, forecast, CHANGES, (leaf) => previewAdopt(leaf, adoption!)),
+    ),
   test: (sessions, forecast) =>
     inEach(sessions, {}, (session) => previewStage(session, forecast, TEST_STAGE, previewTest)),
   output: (sessions, forecast) =>

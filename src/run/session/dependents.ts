@@ -3,7 +3,7 @@ import { inWords } from '../../diagnostics/suggest.js';
 import { resourcesIn } from '../../workdir/state-files.js';
 import type { LeafRun } from '../leaf/leaf-run.js';
 import type { Request } from '../leaf/request.js';
-import { hasNoLocalState } from '../state/moved-backend.js';
+import { hasNoLocalState } from '../state/former-places.js';
 import { readState } from '../state/transfer.js';
 import { withHookedValues } from '../steps/prep.js';
 import { ensureInitialised } from '../steps/ready.js';

@@ -1,6 +1,7 @@
 // The start of every run: all leaves are composed and guarded before anything is run in one.
 import { checkInput, requireUpstream } from '../../compose/checks/inputs.js';
 import { checkComposedLeaf } from '../../compose/checks/leaf.js';
+import { readLedger } from '../../compose/ledger/file.js';
 import type { Vars } from '../../compose/values/command-line.js';
 import { Diagnostics } from '../../diagnostics/diagnostic.js';
 import { hasPrepHooks, settingsFor, type Input } from '../../project/settings.js';
@@ -9,6 +10,7 @@ import { surveyLeaf } from '../../workdir/survey.js';
 import { checkConsent } from '../leaf/approval.js';
 import { composeLeafRun } from '../leaf/compose.js';
 import { filesOf, keyOf, leafHandle, type LeafRun, type Target } from '../leaf/leaf-run.js';
+import { entryAtBase } from '../state/former-places.js';
 import { guardErroredState, guardLocation, guardUnownedState } from '../state/guards.js';
 import { sharersOf } from '../state/sharers.js';
 import { ensurePrepped } from '../steps/prep.js';
@@ -71,7 +73,12 @@ async function guardLeaf(leaf: LeafRun, { without = [], also }: GuardOptions, pr
   if (leaf.run.commons.overlaps)
     for (const name of [...leaf.composed.values.keys(), ...leaf.composed.inputs.map((input) => input.name)])
       valueNames.add(name);
-  return { ...(located ?? leaf), sharers: without.includes('location') ? [] : await sharersOf(leaf) };
+  if (without.includes('location')) return leaf;
+  return {
+    ...(located ?? leaf),
+    sharers: await sharersOf(leaf),
+    baseEntry: await problems.attemptAsync(() => entryAtBase(leaf)),
+  };
 }
 
 /** Composes the leaves, and reports in one go all that stands in the way of running them. */
@@ -79,6 +86,7 @@ export async function composeAndGuard(session: Session, options: GuardOptions = 
   const { request, leaves, run } = session;
   const needsUpstreams = !options.without?.includes('inputs');
   if (needsUpstreams) request.graph.check(request.leaves);
+  if (!options.without?.includes('location')) readLedger(request.project);
   const problems = new Diagnostics();
   for (const handle of session.handles) {
     const leaf = await problems.attemptAsync(() => composeLeafRun(handle, options.varsOf?.(handle) ?? request.vars));

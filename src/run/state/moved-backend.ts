@@ -1,85 +1,64 @@
-// Notices that a leaf's state is no longer where it was.
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
-import { localBackend, localStateFile, parseBackend, type Backend } from '../../compose/backend.js';
+// Refuses to plan everything anew because the state stayed behind at an earlier location.
+import { LEDGER_FILE } from '../../compose/ledger/file.js';
 import { fail } from '../../diagnostics/diagnostic.js';
-import { onDisk } from '../../project/paths.js';
-import { backendRecord, readLastBackend, writeLastBackend } from '../../workdir/backend-memory.js';
-import { readRecord, UNOWNED_BACKEND, type LastBackend } from '../../workdir/records.js';
-import { fileHoldsState, holdsState } from '../../workdir/state-files.js';
+import { holdsAllOf, holdsState, lineageOf } from '../../workdir/state-files.js';
 import { adviceFor } from '../leaf/advice.js';
-import { stateLocation, type LeafRun } from '../leaf/leaf-run.js';
+import type { LeafRun } from '../leaf/leaf-run.js';
+import { formerPlaces, ledgerEntryOf, type FormerPlace } from './former-places.js';
 import { describeBackend, tryReadStateAt } from './transfer.js';
 
-export function rememberBackend({ composed: { backend }, folder, environment, path }: LeafRun): void {
-  writeLastBackend(folder, environment.name, backendRecord(backend, path));
-}
-
-/** A record that came along with a copy of a leaf, which is still there and has the same, speaks of that leaf. */
-function ownRecord({ folder, environment, path, run, project }: LeafRun): LastBackend | undefined {
-  const last = readLastBackend(folder, environment.name);
-  if (last?.leaf === undefined || last.leaf === path || !run.request.graph.leaves.includes(last.leaf)) return last;
-  const original = readLastBackend(onDisk(project.root, last.leaf), environment.name);
-  return original?.leaf === last.leaf ? undefined : last;
-}
-
-function unownedRecord(leaf: LeafRun): LastBackend | undefined {
-  const record = readRecord<LastBackend>(leaf.folder, UNOWNED_BACKEND);
-  const location = record && stateLocation(leaf, parseBackend(record.hcl, record.workspace));
-  return location && !leaf.run.commons.claims.has(location) ? record : undefined;
-}
-
-function lastUsedBackend(leaf: LeafRun): Backend | undefined {
-  const last = ownRecord(leaf) ?? unownedRecord(leaf);
-  if (last) return parseBackend(last.hcl, last.workspace);
-  const local = localStateFile(leaf.environment.name);
-  return fileHoldsState(join(leaf.folder, local)) ? localBackend(local) : undefined;
-}
-
-/** The backend that the leaf used before in this environment, if its state is known to have been elsewhere. */
-export function formerBackend(leaf: LeafRun): Backend | undefined {
-  const former = lastUsedBackend(leaf);
-  if (!former) return undefined;
-  const then = stateLocation(leaf, former);
-  const now = stateLocation(leaf);
-  const differs = then && now ? then.id !== now.id : former.type !== leaf.composed.backend.type;
-  return differs ? former : undefined;
-}
-
-/** Whether it is plain without the engine that the leaf has no state. */
-export function hasNoLocalState(leaf: LeafRun): boolean {
-  const file = stateLocation(leaf)?.file;
-  return file !== undefined && !existsSync(file) && !formerBackend(leaf);
-}
-
-const lineageOf = (state = ''): string | undefined => /"lineage":\s*"(.+?)"/.exec(state)?.[1];
-
-function describeMove(leaf: LeafRun, former: Backend): string {
-  const then = describeBackend(leaf, former);
+export function describeMove(leaf: LeafRun, { backend, from }: FormerPlace): string {
+  const then = describeBackend(leaf, backend);
   const now = describeBackend(leaf, leaf.composed.backend);
-  const { name } = leaf.environment;
-  return ownRecord(leaf) || !unownedRecord(leaf)
-    ? `The state of ${leaf.path} in ${name} was at ${then}, and its location is now ${now}`
-    : `Before colonize, ${leaf.path} kept its state at ${then}. If that is ${name}'s, its location is now ${now}`;
+  const subject = `${leaf.path} in ${leaf.environment.name}`;
+  return {
+    ledger: `The ledger has the state of ${subject} at ${then}, and its location is now ${now}`,
+    base: `Before these changes, the state of ${subject} was at ${then}, and its location is now ${now}`,
+    checkout: `The state of ${subject} was at ${then}, and its location is now ${now}`,
+    'by hand': `Before colonize, ${leaf.path} kept its state at ${then}. If that is ${leaf.environment.name}'s, its location is now ${now}`,
+  }[from];
 }
 
-/** Refuses to plan everything anew because the state stayed behind at an earlier location. */
-export async function guardMove(leaf: LeafRun): Promise<void> {
-  const former = leaf.bootstrapBackend ? undefined : formerBackend(leaf);
-  if (!former) return;
-  const left = await tryReadStateAt(leaf, former);
+/** What only this checkout remembers may be long past: a teammate has moved the state, and it has changed since. */
+function wasMovedByOthers(leaf: LeafRun, former: FormerPlace, left: string | undefined, present: string): boolean {
+  if (former.entry) return false;
+  const isInLedger = ledgerEntryOf(leaf)?.settings !== undefined && former.from === 'checkout';
+  return isInLedger || (lineageOf(left) !== undefined && lineageOf(left) === lineageOf(present));
+}
+
+function waysOut(leaf: LeafRun, { from }: FormerPlace, occupied: boolean): string {
+  const changed = leaf.run.request.wording.selection.filter((word) => from === 'base' && word.startsWith('--changed'));
+  const adopt = adviceFor(leaf, 'adopt', { more: changed });
+  const forget = from === 'base' ? 'this without --changed' : adviceFor(leaf, 'adopt --forget');
+  return occupied
+    ? `Undo the change, or if that state is the right one, run ${forget}.`
+    : `Run ${adopt} to move it, or undo the change. To start from nothing, run ${forget}.`;
+}
+
+async function guardPlace(leaf: LeafRun, former: FormerPlace): Promise<void> {
+  const left = await tryReadStateAt(leaf, former.backend);
   // A former location that cannot be read may still hold the state.
   if (left !== undefined && !holdsState(left)) return;
-  // State at the new place is either a teammate's migration or someone else's altogether, and only the user can tell.
   const present = await tryReadStateAt(leaf, leaf.composed.backend);
-  const occupied = holdsState(present);
-  if (occupied && lineageOf(left) !== undefined && lineageOf(left) === lineageOf(present)) return;
-  const forget = adviceFor(leaf, 'adopt --forget');
+  const occupied = present !== undefined && holdsState(present);
+  if (occupied && (holdsAllOf(present, left) || wasMovedByOthers(leaf, former, left, present))) return;
+  const consequence = occupied ? 'holds another state' : 'has none, so everything would be planned anew';
   fail({
     at: leaf.composed.backend.at,
-    message: `${describeMove(leaf, former)}, which ${occupied ? 'holds another state' : 'has none, so everything would be planned anew'}.`,
-    fix: occupied
-      ? `Undo the change, or if that state is the right one, run ${forget}.`
-      : `Run ${adviceFor(leaf, 'adopt')} to move it, or undo the change. To start from nothing, run ${forget}.`,
+    message: `${describeMove(leaf, former)}, which ${consequence}.${left === undefined ? ' The former one cannot be read.' : ''}`,
+    fix: waysOut(leaf, former, occupied),
   });
+}
+
+export async function guardMove(leaf: LeafRun, places = formerPlaces(leaf)): Promise<void> {
+  for (const former of places) {
+    await guardPlace(leaf, former);
+    if (former.from === 'ledger')
+      leaf.run.reportProblem({
+        severity: 'warning',
+        path: LEDGER_FILE,
+        message: `The ledger still has a former location of ${leaf.path} in ${leaf.environment.name}. Nothing is left behind there.`,
+        fix: 'Run "colonize ledger --prune", and commit the file.',
+      });
+  }
 }

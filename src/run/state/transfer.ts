@@ -11,7 +11,7 @@ import { fromDisk } from '../../project/paths.js';
 import { backendRecord, forgetUnownedBackend, writeLastBackend } from '../../workdir/backend-memory.js';
 import { readIfPresent } from '../../workdir/disk.js';
 import { NO_PLUGINS, withScratchModule } from '../../workdir/scratch.js';
-import { holdsState, isEncrypted, resourcesIn, setAside } from '../../workdir/state-files.js';
+import { holdsAllOf, holdsState, isEncrypted, lineageOf, resourcesIn, setAside } from '../../workdir/state-files.js';
 import { captureEngine, hiddenCall, runEngine } from '../leaf/engine-calls.js';
 import { stateLocation, type LeafRun } from '../leaf/leaf-run.js';
 
@@ -79,16 +79,6 @@ export function tryReadStateAt(leaf: LeafRun, backend: Backend): Promise<string 
   return new Diagnostics().attemptAsync(() => readStateAt(leaf, backend));
 }
 
-function sameResources(a: string, b: string): boolean {
-  const resourcesOf = (text: string): string | undefined =>
-    JSON.stringify((JSON.parse(text) as { resources?: unknown }).resources);
-  try {
-    return resourcesOf(a) !== undefined && resourcesOf(a) === resourcesOf(b);
-  } catch {
-    return false;
-  }
-}
-
 /** Copies a state file into a backend that has none, and reads it back. Done before, it does nothing. */
 async function copyStateTo(leaf: LeafRun, backend: Backend, file: string): Promise<void> {
   const state = readIfPresent(file) ?? '';
@@ -96,7 +86,7 @@ async function copyStateTo(leaf: LeafRun, backend: Backend, file: string): Promi
   await atBackend(leaf, backend, async (cwd) => {
     const present = await pullState(leaf, cwd);
     if (holdsState(present)) {
-      if (sameResources(present, state)) return;
+      if (holdsAllOf(present, state)) return;
       fail({
         message: `${where} already holds state, which would be overwritten.`,
         fix: `Nothing was changed. Compare it with ${file}, and keep the right one.`,
@@ -106,7 +96,11 @@ async function copyStateTo(leaf: LeafRun, backend: Backend, file: string): Promi
     const force = present === '' ? [] : ['-force'];
     const locking = withFlags(leaf.run.request.passed, (name) => name.startsWith('lock'));
     await captureEngine(leaf, hiddenCall('state', 'push', ...force, ...locking, file), cwd);
-    if (resourcesIn(await pullState(leaf, cwd)).join() !== resourcesIn(state).join()) {
+    const written = await pullState(leaf, cwd);
+    // A first push gets a new lineage, and the old one is how a teammate's checkout knows the state again.
+    if (lineageOf(written) !== lineageOf(state))
+      await captureEngine(leaf, hiddenCall('state', 'push', '-force', ...locking, file), cwd);
+    if (resourcesIn(written).join() !== resourcesIn(state).join()) {
       fail({
         message: `The state read back from ${where} is not the one that was written.`,
         fix: `The original is still in ${file}. Check the backend, and try again.`,

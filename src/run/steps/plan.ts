@@ -15,7 +15,7 @@ import { runHooks, withFailedHooks } from '../leaf/hooks.js';
 import { processEnvOf, type LeafRun, type Turn } from '../leaf/leaf-run.js';
 import { cacheKeyOf, fingerprintOf, inputsFingerprint, scanFiles } from '../seal/fingerprint.js';
 import { withoutLockFile } from '../seal/staleness.js';
-import { hasNoLocalState } from '../state/moved-backend.js';
+import { hasNoLocalState } from '../state/former-places.js';
 import { readState } from '../state/transfer.js';
 import { enginePlan, maskedActions, plannedOutputs, summaryOf, withPlanJson, type PlanSpec } from './engine-plan.js';
 import {
@@ -30,6 +30,7 @@ import {
 import { currentPins, hasGeneratedLock } from './pins.js';
 import { ensurePrepped } from './prep.js';
 import { connectFor, ensureInitialised, readyFor, withEngineFor } from './ready.js';
+import { guardRename } from './rename-guard.js';
 
 const ARCHIVE = /\.(zip|jar|tar|t?gz)$/;
 
@@ -159,7 +160,9 @@ export async function planLeaf(start: LeafRun, planning: Planning): Promise<Plan
   }
 
   const ready = await (destroy ? readyFor(prepped, 'plan', planning.upgrade) : connectFor(prepped, 'plan'));
-  const toPlan = destroy ? await withFailedHooks(ready, 'plan', () => readyToDestroy(ready, source)) : ready;
+  const toPlan = destroy
+    ? await withFailedHooks(ready, 'plan', () => readyToDestroy(ready, source))
+    : await guardRename(ready, (leaf) => ensureInitialised(leaf, planning.upgrade));
   if (!toPlan) {
     const seal = { ...sealOf(ready, planning, scanFiles(ready)), fromNothing: true, reason: 'nothing to destroy' };
     return { leaf: ready, seal: plans.keepSeal(slot, seal) };

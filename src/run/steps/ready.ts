@@ -1,7 +1,8 @@
 import type { Step } from '../../project/settings-file.js';
 import { withFailedHooks } from '../leaf/hooks.js';
 import type { LeafRun } from '../leaf/leaf-run.js';
-import { guardMove, rememberBackend } from '../state/moved-backend.js';
+import { rememberBackend } from '../state/former-places.js';
+import { guardMove } from '../state/moved-backend.js';
 import { initialise, resumeInitialised } from './init.js';
 import { ensurePrepped, runHooksAndRecompose } from './prep.js';
 import { guardSkippedScript, runScript } from './script.js';

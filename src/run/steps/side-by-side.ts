@@ -30,7 +30,7 @@ import { hiddenCall, runEngine } from '../leaf/engine-calls.js';
 import { filesOf, keyOf, writeFiles, type LeafRun } from '../leaf/leaf-run.js';
 import { scanFiles } from '../seal/fingerprint.js';
 import { withoutLockFile } from '../seal/staleness.js';
-import { rememberBackend } from '../state/moved-backend.js';
+import { rememberBackend } from '../state/former-places.js';
 import { askedOfInit, initCalls, initWithoutBackend, MustRunAlone, resumeInitialised } from './init.js';
 import { sharingProviders } from './providers.js';
 

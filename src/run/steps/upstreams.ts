@@ -8,7 +8,7 @@ import type { Input } from '../../project/settings.js';
 import { captureJson, hiddenCall } from '../leaf/engine-calls.js';
 import { keyOf, type LeafRun, type Target } from '../leaf/leaf-run.js';
 import type { LeafRuns } from '../leaf/leaf-runs.js';
-import { hasNoLocalState } from '../state/moved-backend.js';
+import { hasNoLocalState } from '../state/former-places.js';
 import { readState } from '../state/transfer.js';
 import { enginePlan } from './engine-plan.js';
 import { resolveInputs, unknownInputs, type InputSource, type UpstreamOutput } from './inputs.js';
