@@ -17,6 +17,7 @@ import { INIT_WITHOUT_BACKEND } from '../steps/init.js';
 import { describeInputs, gatherInputs, unknownInputs } from '../steps/inputs.js';
 import { localStateOf, type Effect, type Forecast } from './forecast.js';
 import { LeafScript, withoutCommands, type DryLeaf } from './leaf-script.js';
+import { renameIn } from './rename.js';
 
 export interface Previewed {
   readonly dry: DryLeaf;
@@ -30,6 +31,11 @@ function stoppedForInputs(leaf: LeafRun): Previewed | undefined {
   const unknown = unknownInputs(leaf);
   if (unknown.length === 0) return undefined;
   return stopped(leaf, `It needs ${describeInputs(unknown)}. A real run defers it unless that is known by then.`);
+}
+
+async function stoppedBeforePlan(leaf: LeafRun): Promise<Previewed | undefined> {
+  const rename = await renameIn(leaf);
+  return stoppedForInputs(leaf) ?? (rename === undefined ? undefined : stopped(leaf, rename));
 }
 
 async function previewDestroyPlan(start: LeafRun, forecast: Forecast): Promise<{ script: LeafScript; plans: boolean }> {
@@ -55,7 +61,7 @@ export async function previewPlan(
   if (seal && !forecast.changedInputs(leaf, seal) && isReusable(leaf, { ...seal, inputs: inputsFingerprint(leaf) }))
     return { dry: new LeafScript(leaf).prep(false).note('The saved plan is reused.').result };
   if (!spec.destroy)
-    return stoppedForInputs(leaf) ?? { dry: new LeafScript(leaf).prep(true).planLeaf('saved', spec).result };
+    return (await stoppedBeforePlan(leaf)) ?? { dry: new LeafScript(leaf).prep(true).planLeaf('saved', spec).result };
   const { script, plans } = await previewDestroyPlan(start, forecast);
   return { dry: (plans ? script.planLeaf('saved', spec) : script).result };
 }
@@ -83,7 +89,7 @@ export async function previewApplyAnew(
   }
   const leaf = await gatherInputs(start, forecast, 'nothing');
   return (
-    stoppedForInputs(leaf) ?? {
+    (await stoppedBeforePlan(leaf)) ?? {
       dry: finish(applied(new LeafScript(leaf).prep(true))).result,
       effect: 'applies new plan',
     }
