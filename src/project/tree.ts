@@ -63,7 +63,7 @@ export function walkTree(
   function visit(path: string, at?: Position): TreeNode {
     const real = project.realPath(path);
     listed.set(real, at);
-    if (isPlainLeaf(project, path)) return { path, at };
+    if (project.memo(isPlainLeaf, `:${path}`, () => isPlainLeaf(project, path))) return { path, at };
     if (!isBranch(project, path)) {
       refuseBareParent(project, path, environment ?? baseEnvironment(project.config), at);
       return { path, at };
