@@ -27,7 +27,8 @@ export function append(path: string, addition: string): Edit {
   return { kind: 'change', path, change: (text) => (/(^\ufeff?|\n)$/.test(text) ? text : `${text}\n`) + addition };
 }
 
-function changed(bytes: Buffer, change: (text: string) => string): Buffer {
+/** The bytes of a file after a change to its text, in the same encoding and with the same line ends. */
+export function changed(bytes: Buffer, change: (text: string) => string): Buffer {
   const mark = bytes.subarray(0, 2).toString('hex');
   const inOrder = (buffer: Buffer): Buffer => (mark === 'feff' ? Buffer.from(buffer).swap16() : buffer);
   // Latin-1 keeps every byte of an encoding that is not known.

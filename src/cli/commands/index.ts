@@ -17,6 +17,7 @@ import { graphCommand } from './graph.js';
 import { initCommand } from './init.js';
 import { listCommand } from './list.js';
 import { lockCommand } from './lock.js';
+import { moveCommand } from './move.js';
 import { outputCommand } from './output.js';
 import { pipelineCommand } from './pipeline.js';
 import { planCommand } from './plan.js';
@@ -33,6 +34,7 @@ import { versionCommand } from './version.js';
 export const COMMANDS: Record<string, (program: Command, invocation: Invocation) => void> = {
   init: initCommand,
   generate: generateCommand,
+  move: moveCommand,
   prep: prepCommand,
   plan: planCommand,
   apply: applyCommand,

@@ -35,6 +35,10 @@ function usedBy(project: Project, leaf: ComposedLeaf): Set<string> {
   ]);
 }
 
+/** `move` pins every name of the folder, also those that nothing uses yet. */
+const isPinnedName = ({ name, overrides }: Binding): boolean =>
+  /^(leaf_path|tmpl_)/.test(name) && overrides.at(-1)?.origin === 'automatic';
+
 /** Follows which values are used, over every leaf and environment. */
 export class ValueUse {
   /** By the line that sets it, which many leaves share. */
@@ -49,7 +53,7 @@ export class ValueUse {
     for (const leaf of everywhere) {
       const checked = isChecked(leaf);
       for (const final of leaf.values.values()) {
-        const isUsed = unsure || used.some((names) => names.has(final.name));
+        const isUsed = unsure || isPinnedName(final) || used.some((names) => names.has(final.name));
         for (const binding of final.overrides.length > 0 ? [final, ...final.overrides] : [final]) {
           const line = binding.at && this.lines.get(binding.at);
           if (line) [line.used, line.checked] = [line.used || isUsed, line.checked || checked];

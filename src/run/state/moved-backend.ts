@@ -9,6 +9,7 @@ import { readRecord, UNOWNED_BACKEND, type LastBackend } from '../../workdir/rec
 import { fileHoldsState, holdsState } from '../../workdir/state-files.js';
 import { adviceFor } from '../leaf/advice.js';
 import { stateLocation, type LeafRun } from '../leaf/leaf-run.js';
+import { stateLeftBehind } from './left-behind.js';
 import { describeBackend, tryReadStateAt } from './transfer.js';
 
 export function rememberBackend({ composed: { backend }, folder, environment, path }: LeafRun): void {
@@ -33,7 +34,7 @@ function lastUsedBackend(leaf: LeafRun): Backend | undefined {
   const last = ownRecord(leaf) ?? unownedRecord(leaf);
   if (last) return parseBackend(last.hcl, last.workspace);
   const local = localStateFile(leaf.environment.name);
-  return fileHoldsState(join(leaf.folder, local)) ? localBackend(local) : undefined;
+  return fileHoldsState(join(leaf.folder, local)) ? localBackend(local) : stateLeftBehind(leaf);
 }
 
 /** The backend that the leaf used before in this environment, if its state is known to have been elsewhere. */
