@@ -10,8 +10,10 @@ import {
 import { LEDGER_FILE, printLedger, readLedger } from '../../compose/ledger/file.js';
 import { isLive } from '../../compose/ledger/standing.js';
 import { formerFolderOf } from '../../compose/state/former-folder.js';
+import { locationOf } from '../../compose/state/location.js';
 import { fail } from '../../diagnostics/diagnostic.js';
 import { isWithin } from '../../project/paths.js';
+import type { Project } from '../../project/project.js';
 import type { Draft } from './draft.js';
 import type { Pair } from './pairs.js';
 
@@ -35,10 +37,11 @@ function followed({ before, move }: Draft, entry: LedgerEntry, leaf: string): Le
  * A teammate's local state stays in the old folder when they pull. A run finds it there by the pinned `leaf_path`.
  * Where that names another folder, only the old entry can stop a plan from starting anew.
  */
-function mustStay({ before, move }: Draft, entry: LedgerEntry, pair: Pair | undefined): boolean {
+function mustStay({ before, move }: Draft, after: Project, entry: LedgerEntry, pair: Pair | undefined): boolean {
   const location = locationOfEntry(before, entry);
   if (location?.file === undefined || !isWithin(location.id, move.from)) return false;
-  return !pair || !isWithin(location.id, entry.leaf) || formerFolderOf(pair.now) !== entry.leaf;
+  if (!pair || locationOf(after, pair.now, {})?.id !== move.moved(location.id)) return true;
+  return !isWithin(location.id, entry.leaf) || formerFolderOf(pair.now) !== entry.leaf;
 }
 
 /** Returns the old entries that were kept beside the new ones. */
@@ -76,7 +79,7 @@ export function mendLedger(draft: Draft, leaves: readonly string[], pairs: reado
         fix: 'Settle that entry first ("colonize check" says how), or choose another name.',
       });
     entries.set(entryKey(next), next);
-    if (mustStay(draft, entry, moving.get(key))) kept.push(entry);
+    if (mustStay(draft, after, entry, moving.get(key))) kept.push(entry);
   }
   const text = printLedger([...entries.values(), ...kept]);
   if (text !== printLedger(ledger.values())) draft.change(LEDGER_FILE, () => text);

@@ -18,7 +18,7 @@ const FIXED_PATH = /["'`](\.\.?\/(?:(?![$%]\{|<%)[^"'`\\\n])*(?=["'`])|\.\.?\/(?
 const SOURCE_IN_CODE = /\bsource["']?\s*[=:]\s*(?=["'`])/g;
 /** These start from the file that they stand in. */
 const FILE_IN_CODE =
-  /(?:\b(?:from|import)\s+|\b(?:require|import|include|includeAsync|tf\.(?:path|read\w*))\(\s*)(?=["'`])/g;
+  /(?:\b(?:from|import)\s+|\b(?:require|import|include|tf\.path|sha256|(?<=tf\.|<%[^%]*)file)\(\s*)(?=["'`])/g;
 
 /** The edit for the quoted path at this offset, if it is to change in the same way for each of `bases`. */
 export function pathEdit(move: Relocation, text: string, offset: number, bases: readonly string[]): Edit[] {
