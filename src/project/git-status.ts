@@ -1,11 +1,12 @@
 // What git says of a file. Outside a repository, or without git, it says no to both questions.
 import { baseName } from './paths.js';
 
-function git(root: string, args: readonly string[]): string | undefined {
+function git(root: string, args: readonly string[], input = ''): string | undefined {
   // Loaded here, because most commands never ask.
   const { spawnSync } = process.getBuiltinModule('node:child_process');
   const { status, stdout } = spawnSync('git', ['--no-optional-locks', ...args], {
     cwd: root,
+    input,
     encoding: 'utf8',
     maxBuffer: 2 ** 30,
   });
@@ -24,6 +25,12 @@ export function isTrackedByGit(root: string, path: string): boolean {
 
 export function isIgnoredByGit(root: string, path: string): boolean {
   return git(root, ['check-ignore', '--no-index', '--', path]) !== undefined;
+}
+
+/** Those of the paths that `git add` would pass over. */
+export function ignoredByGit(root: string, paths: readonly string[]): ReadonlySet<string> {
+  const listed = git(root, ['check-ignore', '--stdin', '-z'], paths.map((path) => `${path}\0`).join(''));
+  return new Set(listed?.split('\0').slice(0, -1));
 }
 
 export function isInGit(root: string): boolean {

@@ -204,7 +204,7 @@ describe('refusals change nothing', () => {
 describe('what a new parent changes', () => {
   test.each<[string, object]>([
     [
-      'would no longer depend on apps/api',
+      'would no longer depend on api',
       { 'net/env/settings.yaml': 'depends_on: [/apps]', 'build_order.txt': 'apps\nnet\nweb\n' },
     ],
     ['guard_deletes would change from true to false', { 'apps/env/settings.yaml': 'guard_deletes: true' }],
@@ -250,6 +250,12 @@ test('the ledger keeps an old entry for local state only where the pins do not n
   expect(leaves()).toEqual(['site']);
   await move(p, 'site', 'shop');
   expect(leaves()).toEqual(['shop', 'site']);
+});
+
+test('a move says what git would newly commit or leave out', async () => {
+  const p = await tree({ '.gitignore': '/web/key.pem\ndefault.tfvars\n', 'web/key.pem': '' }).commit();
+  const { stderr } = await p.ok('move web site');
+  expect(stderr).toMatch(/no longer ignores site\/key.pem[^]*ignores site\/env\/default.tfvars/);
 });
 
 withEngine('after a move, a plan has no changes, and a teammate adopts the state that stayed behind', async () => {

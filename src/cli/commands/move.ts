@@ -33,6 +33,7 @@ export function moveCommand(program: Command, invocation: Invocation): void {
       const { planMove } = await import('../../scaffold/move/plan.js');
       const { isUnchanged } = await import('../../scaffold/move/proof.js');
       const { carryOut } = await import('../../scaffold/move/carry-out.js');
+      const { watchIgnored } = await import('../../scaffold/move/ignored.js');
       const { editsOf, renderMove, renderProof } = await import('../../report/move.js');
       const { project, problems } = invocation;
       const plan = await planMove(project, invocation.pathOf(from), invocation.pathOf(to), parseVars(vars), problems);
@@ -41,12 +42,14 @@ export function moveCommand(program: Command, invocation: Invocation): void {
       if (!dryRun) {
         // From here on, a signal cannot stop the move halfway.
         const { interrupt } = invocation;
+        const warnOfIgnored = watchIgnored(project.root, plan, problems);
         await carryOut(project.root, plan, async () => {
           invocation.showProblems();
           invocation.tell(renderProof(proof, invocation.errStyle));
           if (!unchanged && !accept) await confirm(interrupt);
           if (interrupt.aborted) fail({ message: 'Interrupted. Nothing was moved.', fix: 'Run the command again.' });
         });
+        warnOfIgnored();
       }
       const data = {
         command: 'move',

@@ -67,7 +67,7 @@ function moduleNotes({ before, after, move }: Sides, { was, now }: Pair, problem
     problems.error({
       path: was.path,
       message: `After the move, ${now.path} would call a module in ${path}, and there is none.`,
-      fix: 'A source that is computed, or that several leaves inherit, cannot be mended for one leaf. Give the leaf its own module block, or write the source with tf.path() in a template.',
+      fix: 'If the source comes from a value, first set that value in the leaf as it must be after the move. If several leaves inherit the source, write it with tf.path() in a template.',
     });
   const unknown = isWithin(now.path, move.to) ? calls.filter(({ source }) => source === undefined) : [];
   return [

@@ -31,6 +31,8 @@ export interface MovePlan {
   readonly move: Relocation;
   /** The leaves that move, by their old paths. */
   readonly leaves: readonly string[];
+  /** The files that move, by their old paths, without those in `.terraform`. */
+  readonly files: readonly string[];
   readonly environments: readonly string[];
   readonly writes: ReadonlyMap<string, Written>;
   readonly links: readonly Link[];
@@ -80,6 +82,7 @@ export async function planMove(
   return {
     move,
     leaves: survey.leaves.filter((leaf) => isWithin(leaf, from)),
+    files: survey.files.filter((path) => isWithin(path, from)),
     environments: survey.targets.map(({ label }) => label),
     writes: draft.writes,
     links: linksToMend(project, move, survey.links),
