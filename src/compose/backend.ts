@@ -6,12 +6,16 @@ import { layOut } from '../hcl/layout.js';
 import { printValue, quote } from '../hcl/print.js';
 import { referencesIn, textOf, type Attribute, type Block, type Body } from '../hcl/syntax.js';
 import { entriesOf, stringValue, type Value } from '../hcl/value.js';
+import type { DotenvEntry } from '../project/dotenv.js';
+import type { EngineChoice } from '../project/engine-choice.js';
 import type { Environment } from '../project/environment-names.js';
 import { backendNaming } from '../project/file-kinds.js';
 import type { Folder } from '../project/folder.js';
 import { layersOf } from '../project/layers.js';
 import type { Project } from '../project/project.js';
+import { backendVariables } from './state/identity.js';
 import { agreedWish, DEFAULT_WORKSPACE, workspaceFor, type WorkspaceWish } from './state/workspace.js';
+import { runsOpenTofu } from './terraform/engine-files.js';
 import { blocksOf, type TerraformSource } from './terraform/files.js';
 import { refuseReference } from './values/file.js';
 
@@ -28,6 +32,11 @@ export interface Backend {
   /** The workspace to select, which may be `default`. There is none where the backend decides that by itself. */
   readonly workspace?: string | undefined;
   readonly workspaceAt?: Position | undefined;
+  /**
+   * The variables of the leaf's `.env` files that decide where the state is, or by which account it is reached. An
+   * address among them may hold a password. An old record has none, and today's `.env` files then apply.
+   */
+  readonly variables?: Readonly<Record<string, string>>;
 }
 
 export function localStateFile(environment: string): string {
@@ -85,12 +94,14 @@ interface BackendSources {
   readonly folders: readonly Folder[];
   readonly lookup: Lookup;
   readonly wishes: readonly WorkspaceWish[];
+  readonly processEnv: readonly DotenvEntry[];
+  readonly engine: EngineChoice;
 }
 
 export function composeBackend(
   project: Project,
   environment: Environment,
-  { units, folders, lookup: find, wishes }: BackendSources,
+  { units, folders, lookup: find, wishes, processEnv, engine }: BackendSources,
   problems: Diagnostics,
 ): Backend {
   // A default may stand in any Terraform file, which is then a source too.
@@ -130,7 +141,8 @@ export function composeBackend(
 
   if (block) backend = { ...backend, at: block.at, type: block.type === 'cloud' ? 'cloud' : (block.labels[0] ?? '') };
   const workspace = workspaceFor(backend, wish, environment.name);
-  backend = { ...backend, mode, workspace, workspaceAt: workspace === undefined ? undefined : wish?.at };
+  const variables = backendVariables(backend.type, processEnv, () => runsOpenTofu(project, engine));
+  backend = { ...backend, mode, variables, workspace, workspaceAt: workspace === undefined ? undefined : wish?.at };
   if (block) return backend;
   const [name, stray] = [...backend.settings].find(([key]) => key !== 'path' && key !== 'workspace_dir') ?? [];
   if (stray) {
@@ -156,10 +168,10 @@ export function printBackend({ type, settings, blocks }: Backend): string {
 }
 
 /** The reverse of `printBackend`. No text at all is Terraform's own default. */
-export function parseBackend(hcl: string, workspace: string | undefined): Backend {
+export function parseBackend(hcl: string, workspace: string | undefined, variables?: Backend['variables']): Backend {
   const source = textSource('the remembered backend', hcl);
   const [block] = backendBlocksIn(parseBody(source).blocks);
-  const base = { ...localBackend(undefined), workspace };
+  const base = { ...localBackend(undefined), workspace, ...(variables && { variables }) };
   if (!block) return base;
   const read = ({ expression }: Attribute): Value =>
     referencesIn(expression).length > 0

@@ -103,7 +103,14 @@ class Composer {
       backend: composeBackend(
         project,
         environment,
-        { units, folders, lookup: backendLookup(project, written), wishes: workspaceWishes(project, written) },
+        {
+          units,
+          folders,
+          lookup: backendLookup(project, written),
+          wishes: workspaceWishes(project, written),
+          processEnv,
+          engine: settings.engine,
+        },
         problems,
       ),
       pins: composePins(project, folders, environment, problems),

@@ -1,5 +1,5 @@
 import type { ComposedLeaf } from '../compose/composed-leaf.js';
-import { locationOf } from '../compose/state/location.js';
+import { locationOf, whyLocationUnknown } from '../compose/state/location.js';
 import type { Template } from '../compose/terraform/templates.js';
 import type { Binding } from '../compose/values/binding.js';
 import { sortedBindings } from '../compose/values/plain.js';
@@ -36,6 +36,8 @@ export interface Explanation extends ExplainedProviders {
   readonly state: {
     readonly type: string;
     readonly location: string | null;
+    /** Why there is no location, as a clause. */
+    readonly unknown: string | null;
     readonly workspace: (Place & { readonly name: string }) | null;
     readonly settings: Readonly<Record<string, Setting>>;
   };
@@ -102,7 +104,15 @@ function explainLeaf(project: Project, leaf: ComposedLeaf, name: string | undefi
   const wanted = (entry: { name: string }): boolean => name === undefined || entry.name === name;
   const shownSettings = new Map([...backend.settings].map(([key, value]) => [key, masking.setting(key, value)]));
   const workspace = backend.workspace && asText(masking.setting('workspace', stringValue(backend.workspace)));
-  const location = locationOf(project, leaf, process.env, { ...backend, workspace, settings: shownSettings })?.id;
+  const variables = Object.fromEntries(
+    Object.entries(backend.variables ?? {}).map(([key, text]) => [
+      key,
+      asText(masking.setting(key, stringValue(text)))!,
+    ]),
+  );
+  const unknown = whyLocationUnknown(project, leaf, process.env);
+  const shownBackend = { ...backend, workspace, settings: shownSettings, variables };
+  const location = unknown === undefined ? locationOf(project, leaf, process.env, shownBackend)?.id : undefined;
   return {
     leaf: path,
     environment: environment.name,
@@ -119,6 +129,7 @@ function explainLeaf(project: Project, leaf: ComposedLeaf, name: string | undefi
     state: {
       type: backend.type,
       location: location ?? null,
+      unknown: unknown ?? null,
       workspace: workspace === undefined ? null : { name: workspace, ...placeAt(backend.workspaceAt) },
       settings: Object.fromEntries(
         [...shownSettings].map(([key, value]) => [key, { value, ...placeAt(backend.settings.get(key)!.at) }]),

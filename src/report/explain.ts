@@ -122,7 +122,10 @@ export function renderExplanation(
     section('Providers', providerRows(providers, pins)),
     section('Engine', engine ? [[engineText(engine), placeText(engine)]] : []),
     section('State', [
-      [`${state.type}: ${oneLine(state.location?.replace(`${state.type} `, '') ?? 'not all known before init')}`, ''],
+      [
+        `${state.type}: ${oneLine(state.location?.replace(`${state.type} `, '') ?? `location unknown, because ${state.unknown}`)}`,
+        '',
+      ],
       ...(state.workspace
         ? [[`  workspace ${oneLine(state.workspace.name)}`, placeText(state.workspace)] as const]
         : []),

@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { printBackend, type Backend } from '../compose/backend.js';
 import { factIn } from '../compose/generated-mark.js';
+import { DEFAULT_WORKSPACE, workspaceSupport } from '../compose/state/workspace.js';
 import { Diagnostics } from '../diagnostics/diagnostic.js';
 import { textSource } from '../diagnostics/source.js';
 import { parseJson } from '../hcl/json.js';
@@ -30,7 +31,7 @@ export function forgetWorkspace(folder: string): void {
 }
 
 export function backendRecord(backend: Backend, leaf: string): LastBackend {
-  return { hcl: printBackend(backend), workspace: backend.workspace, leaf };
+  return { hcl: printBackend(backend), workspace: backend.workspace, variables: backend.variables, leaf };
 }
 
 export function readLastBackend(folder: string, environment: string): LastBackend | undefined {
@@ -39,12 +40,44 @@ export function readLastBackend(folder: string, environment: string): LastBacken
 
 export function writeLastBackend(folder: string, environment: string, now: LastBackend): void {
   const known = readLastBackend(folder, environment);
-  if (known?.hcl !== now.hcl || known.workspace !== now.workspace || known.leaf !== now.leaf)
+  const hasSameVariables = JSON.stringify(known?.variables) === JSON.stringify(now.variables);
+  if (known?.hcl !== now.hcl || known.workspace !== now.workspace || known.leaf !== now.leaf || !hasSameVariables)
     writeRecord(folder, lastBackendPath(environment), now);
 }
 
 export function forgetUnownedBackend(folder: string): void {
   removeIfPresent(join(folder, UNOWNED_BACKEND));
+}
+
+/** The settings that each backend takes only as a nested block. */
+const NESTED_BLOCKS = new Map([
+  ['cloud', 'workspaces'],
+  ['cos', 'assume_role'],
+  ['kubernetes', 'exec'],
+  ['oss', 'assume_role'],
+  ['remote', 'workspaces'],
+]);
+
+const setIn = (value: Value | undefined): Map<string, Value> =>
+  new Map(entriesOf(value).filter(([, part]) => part.kind !== 'null'));
+
+/** The engine stores a block as an object, or as a list of at most one, with a null for all that is not set. */
+function asWritten(type: string, config: Value | undefined): Backend {
+  const settings = setIn(config);
+  const blocks = new Set<string>();
+  const name = NESTED_BLOCKS.get(type);
+  if (name !== undefined) {
+    const stored = settings.get(name);
+    const block = stored?.kind === 'list' ? stored.items[0] : stored;
+    const entries = setIn(block);
+    // The tags of a cloud block may be a list or a map, so they are stored beside their type.
+    const tags = valueAt(block, 'tags', 'type') && valueAt(block, 'tags', 'value');
+    if (tags) entries.set('tags', tags);
+    if (block) settings.set(name, { kind: 'map', entries });
+    else settings.delete(name);
+    blocks.add(name);
+  }
+  return { type, settings, blocks, mode: 0o600 };
 }
 
 function backendRememberedIn(folder: string): LastBackend | undefined {
@@ -53,18 +86,14 @@ function backendRememberedIn(folder: string): LastBackend | undefined {
     new Diagnostics().attempt(() => parseJson(source)),
     'backend',
   );
-  const set = (value: Value | undefined): [string, Value][] =>
-    entriesOf(value).filter(([, part]) => part.kind !== 'null');
   const type = asText(valueAt(backend, 'type') ?? NULL);
-  const settings = new Map(set(valueAt(backend, 'config')));
+  if (type === undefined) return undefined;
+  const remembered = asWritten(type, valueAt(backend, 'config'));
   // The default local state is a file in the leaf, which is noticed as such.
-  if (type === undefined || ['cloud', 'remote'].includes(type) || (type === 'local' && !settings.has('path')))
-    return undefined;
+  if (type === 'local' && !remembered.settings.has('path')) return undefined;
   const workspace = readIfPresent(join(folder, REMEMBERED_WORKSPACE))?.trim();
-  return {
-    hcl: printBackend({ type, settings, blocks: new Set(), mode: 0o600 }),
-    workspace: workspace === 'default' ? undefined : workspace,
-  };
+  const isSelected = workspace !== DEFAULT_WORKSPACE && workspaceSupport(remembered).kind !== 'fixed';
+  return { hcl: printBackend(remembered), workspace: isSelected ? workspace : undefined };
 }
 
 /** Forgets the backend, but first notes one that only Terraform run by hand has used, so that a move is still noticed. */

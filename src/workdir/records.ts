@@ -53,6 +53,8 @@ export interface LastBackend {
   /** A `terraform` block. Empty for Terraform's own default. */
   readonly hcl: string;
   readonly workspace: string | undefined;
+  /** Those of `Backend.variables`. An older record has none. */
+  readonly variables?: Readonly<Record<string, string>> | undefined;
   /** The leaf that it was then. */
   readonly leaf?: string;
 }

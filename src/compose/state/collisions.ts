@@ -14,7 +14,7 @@ export interface Claim {
   readonly at: Problem['at'];
 }
 
-export const identityOf = ({ id, hcpWorkspace }: Location): string => hcpWorkspace ?? id;
+export const identityOf = ({ id, hcpWorkspace, object }: Location): string => hcpWorkspace ?? object ?? id;
 
 const LIKELY_CULPRITS = ['key', 'path', 'prefix', 'address', 'schema_name', 'secret_suffix', 'workspaces'];
 

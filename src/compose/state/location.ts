@@ -1,57 +1,15 @@
 import { resolve } from 'node:path';
-import { asText, valueAt, type Value } from '../../hcl/value.js';
+import { asText } from '../../hcl/value.js';
+import type { EngineChoice } from '../../project/engine-choice.js';
 import { fromDisk, onDisk, parentPath } from '../../project/paths.js';
 import type { Project } from '../../project/project.js';
 import type { Backend } from '../backend.js';
 import type { ComposedLeaf } from '../composed-leaf.js';
 import { withoutPasswords } from '../secrets/find.js';
+import { runsOpenTofu } from '../terraform/engine-files.js';
+import type { Parts } from './identity-rules.js';
+import { engineReads, identify, type Unknown } from './identity.js';
 import { DEFAULT_WORKSPACE } from './workspace.js';
-
-/**
- * The settings that tell one state from another, for each backend. Alternatives are joined with `|`,
- * and `$NAME` is the environment variable that stands in. `=x` is a default; without one, the setting is required.
- */
-const IDENTITY: Record<string, readonly string[]> = {
-  s3: ['bucket', 'key', 'endpoints.s3|endpoint|$AWS_ENDPOINT_URL_S3|$AWS_S3_ENDPOINT|='],
-  gcs: ['bucket', 'prefix|='],
-  azurerm: ['storage_account_name', 'container_name', 'key'],
-  http: ['address|$TF_HTTP_ADDRESS'],
-  pg: [
-    'conn_str|$PG_CONN_STR|$PGDATABASE',
-    'schema_name|$PG_SCHEMA_NAME|=terraform_remote_state',
-    'table_name|$PG_TABLE_NAME|=',
-    '$PGHOST|=',
-    '$PGPORT|=',
-    '$PGDATABASE|=',
-  ],
-  consul: ['path', 'address|$CONSUL_HTTP_ADDR|=', 'datacenter|='],
-  kubernetes: [
-    'secret_suffix',
-    'namespace|$KUBE_NAMESPACE|=default',
-    'host|$KUBE_HOST|=',
-    'config_context|$KUBE_CTX|=',
-    'config_path|$KUBE_CONFIG_PATH|=',
-    'config_paths.0|$KUBE_CONFIG_PATHS|=',
-    'config_context_cluster|$KUBE_CTX_CLUSTER|=',
-  ],
-  oss: ['bucket', 'prefix|=env:', 'key|=terraform.tfstate'],
-  cos: ['bucket', 'prefix|=', 'key|=terraform.tfstate'],
-  oci: ['namespace', 'bucket', 'key|=terraform.tfstate'],
-  remote: ['hostname|=', 'organization', 'workspaces.name|workspaces.prefix'],
-  cloud: ['hostname|$TF_CLOUD_HOSTNAME|=', 'organization|$TF_CLOUD_ORGANIZATION', 'workspaces.name|$TF_WORKSPACE'],
-};
-
-/** Settings that name one state in several ways, each reduced to one. */
-const SPELLINGS: Record<string, (text: string) => string> = {
-  'gcs prefix': (text) => text.replace(/^\/+|\/$/g, ''),
-  'pg table_name': (text) => (text === 'states' ? '' : text),
-  // Who connects, and how securely, does not change which rows they reach.
-  'pg conn_str': (text) =>
-    text
-      .replace(/^postgres(?:ql)?:\/\/(?:[^/]*@(?=[^/]*\/[^?]))?/, 'postgres://')
-      .replace(/(?<=[?&])(ssl\w+|password|connect_timeout)=[^&]*&?/g, '')
-      .replace(/[?&]$/, ''),
-};
 
 export interface Location {
   /** Equal for the same state. It holds no password, so it is also what messages show. */
@@ -60,6 +18,8 @@ export interface Location {
   readonly file?: string;
   /** Equal for one workspace in HCP Terraform, whether `cloud` or `remote` reaches it, by name or by prefix. */
   readonly hcpWorkspace?: string;
+  /** Equal for one stored object, whichever key, prefix and workspace add up to its name. */
+  readonly object?: string;
 }
 
 /** Whether the setup script may hand the backend settings that colonize cannot see. */
@@ -91,13 +51,66 @@ function localLocation(
   return { id: `${project.realPath(parentPath(path))}/${path.split('/').at(-1)}`.replace(/^\.\//, ''), file };
 }
 
-function hcpWorkspaceOf(parts: ReadonlyMap<string, string>): string {
-  const nameOrPrefix = parts.get('workspaces.name') ?? '';
-  const selected = parts.get('workspace') ?? '';
+function hcpWorkspaceOf(parts: Parts, selected = ''): string {
+  const nameOrPrefix = parts['workspaces.name']!;
   // The remote backend does not add its prefix to a name that has it already.
   const name = selected.startsWith(nameOrPrefix) ? selected : nameOrPrefix + selected;
-  return `${parts.get('hostname') ?? 'app.terraform.io'}/${parts.get('organization')}/${name}`;
+  return `${parts.hostname || 'app.terraform.io'}/${parts.organization}/${name}`;
 }
+
+function idOf(type: string, parts: Parts, workspace?: string): string {
+  let id = type;
+  for (const [name, text] of Object.entries(parts)) if (text !== '') id += ` ${name}=${withoutPasswords(text)}`;
+  return workspace === undefined ? id : `${id} workspace=${workspace}`;
+}
+
+/** What a backend's location depends on besides the backend itself. */
+interface Surroundings {
+  readonly path: string;
+  readonly engine: EngineChoice;
+  readonly dotenv: ComposedLeaf['processEnv'];
+  readonly ambient: NodeJS.ProcessEnv;
+}
+
+function locate(project: Project, backend: Backend, around: Surroundings): Location | Unknown {
+  const { type, settings, variables } = backend;
+  const { path, engine, dotenv, ambient } = around;
+  const isOpenTofu = (): boolean => runsOpenTofu(project, engine);
+  const fromDotenv = (name: string): string | undefined => dotenv.find((entry) => entry.name === name)?.text;
+  const variable = (name: string): string | undefined => {
+    // Only a cloud block's rule asks for TF_WORKSPACE, and a selected workspace takes its place.
+    if (name === 'TF_WORKSPACE' && backend.workspace !== undefined) return backend.workspace;
+    // A backend's own variables are those that its engine read, which may not be today's engine.
+    if (variables?.[name] !== undefined) return variables[name];
+    const text = (variables ? undefined : fromDotenv(name)) ?? ambient[name];
+    return text && engineReads(name, isOpenTofu) ? text : undefined;
+  };
+  if ((fromDotenv('TF_CLI_ARGS_init') ?? ambient.TF_CLI_ARGS_init)?.includes('-backend-config'))
+    return { unknown: 'TF_CLI_ARGS_init passes settings to init' };
+  const workspace = backend.workspace === DEFAULT_WORKSPACE ? undefined : backend.workspace;
+  if (type === 'local')
+    return localLocation(project, path, backend, workspace) ?? { unknown: 'only the engine can compute the path' };
+
+  const found = identify({ type, settings, workspace, variable, isOpenTofu });
+  if ('unknown' in found) return found;
+  const { parts, object } = found;
+  if (type === 'cloud') return { id: idOf(type, parts), hcpWorkspace: hcpWorkspaceOf(parts) };
+  const id = idOf(type, parts, workspace);
+  if (type === 'remote') return { id, hcpWorkspace: hcpWorkspaceOf(parts, workspace) };
+  return object && object !== parts ? { id, object: idOf(type, object) } : { id };
+}
+
+function locateLeaf(
+  project: Project,
+  leaf: ComposedLeaf,
+  ambient: NodeJS.ProcessEnv,
+  backend: Backend,
+): Location | Unknown {
+  if (scriptSetsBackend(leaf)) return { unknown: 'the setup script passes settings to init' };
+  return locate(project, backend, { path: leaf.path, engine: leaf.settings.engine, dotenv: leaf.processEnv, ambient });
+}
+
+const ifKnown = (found: Location | Unknown): Location | undefined => ('unknown' in found ? undefined : found);
 
 /** Where a leaf's state is, if all the settings that decide it are known. */
 export function locationOf(
@@ -106,33 +119,25 @@ export function locationOf(
   ambient: NodeJS.ProcessEnv,
   backend = leaf.backend,
 ): Location | undefined {
-  // Only a cloud block's rule asks for TF_WORKSPACE, and a selected workspace takes its place.
-  const variable = (name: string): string | undefined =>
-    (name === 'TF_WORKSPACE' ? backend.workspace : undefined) ??
-    leaf.processEnv.find((entry) => entry.name === name)?.text ??
-    ambient[name];
-  if (scriptSetsBackend(leaf) || variable('TF_CLI_ARGS_init')?.includes('-backend-config')) return undefined;
-  const workspace = backend.workspace === DEFAULT_WORKSPACE ? undefined : backend.workspace;
-  if (backend.type === 'local') return localLocation(project, leaf.path, backend, workspace);
+  return ifKnown(locateLeaf(project, leaf, ambient, backend));
+}
 
-  const settings: Value = { kind: 'map', entries: backend.settings };
-  const parts = new Map<string, string>();
-  const prefix = backend.type === 's3' && workspace !== undefined ? ['workspace_key_prefix|='] : [];
-  if (!Object.hasOwn(IDENTITY, backend.type)) return undefined;
-  for (const rule of [...IDENTITY[backend.type]!, ...prefix]) {
-    const found = rule.split('|').map((way): Value | undefined => {
-      if (!/^[$=]/.test(way)) return valueAt(settings, ...way.split('.'));
-      const value = way.startsWith('=') ? way.slice(1) : variable(way.slice(1));
-      return value === undefined ? undefined : { kind: 'string', value };
-    });
-    const value = found.find((candidate) => candidate && candidate.kind !== 'null');
-    const text = value && asText(value);
-    if (text === undefined) return undefined;
-    const name = /[\w.]+/.exec(rule)![0];
-    const plain = SPELLINGS[`${backend.type} ${name}`]?.(text) ?? text;
-    if (plain !== '') parts.set(name, withoutPasswords(plain));
-  }
-  if (workspace !== undefined && backend.type !== 'cloud') parts.set('workspace', workspace);
-  const id = [backend.type, ...[...parts].map(([name, text]) => `${name}=${text}`)].join(' ');
-  return ['cloud', 'remote'].includes(backend.type) ? { id, hcpWorkspace: hcpWorkspaceOf(parts) } : { id };
+/** Where a backend keeps the state of a path, whose folder may be gone. */
+export function locationAt(
+  project: Project,
+  path: string,
+  backend: Backend,
+  ambient: NodeJS.ProcessEnv,
+): Location | undefined {
+  return ifKnown(locate(project, backend, { path, engine: project.config.engine ?? {}, dotenv: [], ambient }));
+}
+
+/** A clause such as "the key is not set". Nothing where the location is known. */
+export function whyLocationUnknown(
+  project: Project,
+  leaf: ComposedLeaf,
+  ambient: NodeJS.ProcessEnv,
+): string | undefined {
+  const found = locateLeaf(project, leaf, ambient, leaf.backend);
+  return 'unknown' in found ? found.unknown : undefined;
 }

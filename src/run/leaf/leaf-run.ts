@@ -4,6 +4,7 @@ import type { ComposedLeaf } from '../../compose/composed-leaf.js';
 import { preppedFiles } from '../../compose/generated/all-files.js';
 import type { GeneratedFile } from '../../compose/generated/files.js';
 import { inputFiles, inputVariables, type InputValue } from '../../compose/generated/input-files.js';
+import { isBackendVariable } from '../../compose/state/identity.js';
 import { locationOf, type Location } from '../../compose/state/location.js';
 import type { Vars } from '../../compose/values/command-line.js';
 import type { Engine } from '../../engine/engine.js';
@@ -110,6 +111,7 @@ export function processEnvOf(leaf: LeafContext): NodeJS.ProcessEnv {
   // Left over in a shell, either of these would point every environment at one state.
   const env: NodeJS.ProcessEnv = { ...run.env, PWD: leaf.folder, TF_DATA_DIR: leaf.dataFolder };
   for (const { name, text } of composed?.processEnv ?? []) env[name] = text;
+  Object.assign(env, composed?.backend.variables);
   if (composed?.backend.type !== 'cloud') env.TF_WORKSPACE = undefined;
   return Object.assign(env, leaf.exported, {
     ...(composed && inputVariables(composed, leaf.inputs ?? [])),
@@ -120,8 +122,21 @@ export function processEnvOf(leaf: LeafContext): NodeJS.ProcessEnv {
   });
 }
 
+/** The leaf as it would be with another backend, whose variables stand in for those of the `.env` files. */
+export function withBackend(leaf: LeafRun, backend: Backend): LeafRun {
+  const { composed } = leaf;
+  const { type, variables } = backend;
+  if (backend === composed.backend) return leaf;
+  const processEnv = composed.processEnv.filter(({ name }) => !variables || !isBackendVariable(type, name));
+  return { ...leaf, composed: { ...composed, backend, processEnv } };
+}
+
 export function stateLocation(leaf: LeafRun, backend = leaf.composed.backend): Location | undefined {
-  return locationOf(leaf.project, leaf.composed, processEnvOf(leaf), backend);
+  const there = withBackend(leaf, backend);
+  // What a hook exports beats a .env file, here as in the engine.
+  const variables = backend.variables && Object.entries(backend.variables).filter(([name]) => !(name in leaf.exported));
+  const effective = variables ? { ...backend, variables: Object.fromEntries(variables) } : backend;
+  return locationOf(leaf.project, there.composed, processEnvOf(there), effective);
 }
 
 export function filesOf({ project, composed, inputs = [] }: LeafRun): GeneratedFile[] {

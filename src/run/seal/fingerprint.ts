@@ -1,6 +1,7 @@
 import { isAbsolute, resolve } from 'node:path';
 import picomatch from 'picomatch';
 import { comparableParts } from '../../compose/comparable.js';
+import type { ComposedLeaf } from '../../compose/composed-leaf.js';
 import { locationOf } from '../../compose/state/location.js';
 import { terraformFilesIn } from '../../compose/terraform/files.js';
 import { localModules, possibleModules } from '../../compose/terraform/local-modules.js';
@@ -17,8 +18,11 @@ import { digestsUnder, isComposedFrom, madeFiles, type Digests } from '../../wor
 import type { Fingerprint } from '../../workdir/plans.js';
 import { processEnvOf, stateLocation, type LeafRun } from '../leaf/leaf-run.js';
 import { fixedPart } from '../order/selection.js';
+import { releasedLocationId } from './released-location.js';
 
 export const FILE = 'the file ';
+const LOCATION = 'the location of the state';
+const RELEASED_LOCATION = 'the state location';
 export const inputPart = (name: string): string => `the input ${name}`;
 
 /**
@@ -62,9 +66,7 @@ export function fingerprintOf(leaf: LeafRun, files: Digests, args: readonly stri
       .map(({ run }) => run)
       .join('\0'),
   );
-  // Stored seals have no location for a cloud block with tags. Its workspace is part of the backend.
-  const isTagged = composed.backend.type === 'cloud' && composed.backend.workspace !== undefined;
-  if (location && !location.file && !isTagged) parts.set('the state location', location.id);
+  if (composed.backend.type !== 'local') parts.set(LOCATION, location?.id ?? '');
   // Stored seals hold the files for both engines, and hold those in the leaf that end in .tofu by their bytes.
   for (const path of composed.unreadFiles)
     parts.set(FILE + path, new Diagnostics().attempt(() => project.source(path).text) ?? '');
@@ -78,6 +80,19 @@ export function fingerprintOf(leaf: LeafRun, files: Digests, args: readonly stri
     if (made[path]?.role !== 'by-product' && (isTofuFile(path) || !isComposedFrom(project.config, leaf.path, path)))
       hashes.push([FILE + path, hash]);
   return Object.fromEntries(hashes) as Fingerprint;
+}
+
+/** Today's fingerprint in the terms of a seal. One from the first release names the location by that release's rules. */
+export function comparableTo(
+  sealed: Fingerprint,
+  now: Fingerprint,
+  leaf: ComposedLeaf,
+  ambient: NodeJS.ProcessEnv,
+): Fingerprint {
+  if (LOCATION in sealed) return now;
+  const id = releasedLocationId(leaf, ambient);
+  const parts = Object.entries(now).filter(([name]) => name !== LOCATION);
+  return Object.fromEntries(id === undefined ? parts : [...parts, [RELEASED_LOCATION, digest(id)]]);
 }
 
 export function inputsFingerprint({ inputs = [] }: LeafRun): Fingerprint {

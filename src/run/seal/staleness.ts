@@ -9,7 +9,7 @@ import { isComposedFrom, madeFiles, type Digests, type MadeFile } from '../../wo
 import { readLockFile } from '../../workdir/lock-file.js';
 import type { Fingerprint, Seal } from '../../workdir/plans.js';
 import type { LeafHandle, LeafRun } from '../leaf/leaf-run.js';
-import { FILE, fingerprintOf, inputsFingerprint, scanFiles } from './fingerprint.js';
+import { comparableTo, FILE, fingerprintOf, inputsFingerprint, scanFiles } from './fingerprint.js';
 import { SEAL_STATUSES } from './statuses.js';
 
 /** Reading a folder as a whole: by listing it, or by handing it to a provider or a command. */
@@ -91,7 +91,8 @@ export function flawIn(leaf: LeafRun, seal: Seal | undefined): string | undefine
   const then = seal && SEAL_STATUSES[seal.status].then;
   if (!seal || then === 'refuse' || then === 'defer') return undefined;
   const files = seal.lock === undefined ? scanFiles(leaf) : withoutLockFile(leaf, scanFiles(leaf));
-  const changed = whatChanged(leaf, seal.fingerprint, fingerprintOf(leaf, files, seal.args)) ?? changedPins(leaf, seal);
+  const now = comparableTo(seal.fingerprint, fingerprintOf(leaf, files, seal.args), leaf.composed, leaf.run.env);
+  const changed = whatChanged(leaf, seal.fingerprint, now) ?? changedPins(leaf, seal);
   if (changed) return `is stale: ${changed}`;
   const isIntact = then !== 'apply' || seal.plan === undefined || seal.plan === leaf.plans.digest('saved');
   return isIntact ? undefined : 'is damaged or missing';

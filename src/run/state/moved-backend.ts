@@ -25,13 +25,13 @@ function ownRecord({ folder, environment, path, run, project }: LeafRun): LastBa
 
 function unownedRecord(leaf: LeafRun): LastBackend | undefined {
   const record = readRecord<LastBackend>(leaf.folder, UNOWNED_BACKEND);
-  const location = record && stateLocation(leaf, parseBackend(record.hcl, record.workspace));
+  const location = record && stateLocation(leaf, parseBackend(record.hcl, record.workspace, record.variables));
   return location && !leaf.run.commons.claims.has(location) ? record : undefined;
 }
 
 function lastUsedBackend(leaf: LeafRun): Backend | undefined {
   const last = ownRecord(leaf) ?? unownedRecord(leaf);
-  if (last) return parseBackend(last.hcl, last.workspace);
+  if (last) return parseBackend(last.hcl, last.workspace, last.variables);
   const local = localStateFile(leaf.environment.name);
   return fileHoldsState(join(leaf.folder, local)) ? localBackend(local) : undefined;
 }

@@ -2,18 +2,20 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { printBackend, type Backend } from '../../compose/backend.js';
+import { engineReads } from '../../compose/state/identity.js';
 import { scriptSetsBackend } from '../../compose/state/location.js';
 import { Diagnostics, fail } from '../../diagnostics/diagnostic.js';
 import { withFlags } from '../../engine/arguments.js';
 import { optionalDocumentIn } from '../../engine/document.js';
 import { stringValue, type Value } from '../../hcl/value.js';
+import { isOpenTofu } from '../../project/locate-engine.js';
 import { fromDisk } from '../../project/paths.js';
 import { backendRecord, forgetUnownedBackend, writeLastBackend } from '../../workdir/backend-memory.js';
 import { readIfPresent } from '../../workdir/disk.js';
 import { NO_PLUGINS, withScratchModule } from '../../workdir/scratch.js';
 import { holdsState, isEncrypted, resourcesIn, setAside } from '../../workdir/state-files.js';
 import { captureEngine, hiddenCall, runEngine } from '../leaf/engine-calls.js';
-import { stateLocation, type LeafRun } from '../leaf/leaf-run.js';
+import { stateLocation, withBackend, type LeafRun } from '../leaf/leaf-run.js';
 
 async function pullState(leaf: LeafRun, cwd?: string): Promise<string> {
   const { stdout, title } = await captureEngine(leaf, hiddenCall('state', 'pull'), cwd);
@@ -32,20 +34,44 @@ function anchored(folder: string, backend: Backend): Backend {
   const settings = new Map<string, Value>(backend.settings);
   const anchor = (name: string, path: string): unknown => settings.set(name, stringValue(resolve(folder, path)));
   const namesFile = (name: string, path: string): boolean | undefined =>
-    /_file$|_path$|^credentials$/.test(name) && statSync(resolve(folder, path), { throwIfNoEntry: false })?.isFile();
+    /_files?$|_paths?$|^credentials$/i.test(name) &&
+    statSync(resolve(folder, path), { throwIfNoEntry: false })?.isFile();
+  const found = (name: string, path: string): string => (namesFile(name, path) ? resolve(folder, path) : path);
   for (const [name, value] of settings) {
+    if (value.kind === 'list') {
+      const items = value.items.map((item) => (item.kind === 'string' ? stringValue(found(name, item.value)) : item));
+      settings.set(name, { kind: 'list', items });
+    }
     if (value.kind !== 'string' || value.value.length > 1000) continue;
     if (backend.type === 'local' || namesFile(name, value.value)) anchor(name, value.value);
   }
-  if (backend.type !== 'local') return { ...backend, settings };
+  const variables = Object.entries(backend.variables ?? {}).map(([name, text]) => [name, found(name, text)] as const);
+  if (backend.type !== 'local')
+    return { ...backend, settings, ...(backend.variables && { variables: Object.fromEntries(variables) }) };
   if (!settings.has('path')) anchor('path', 'terraform.tfstate');
   if (!settings.has('workspace_dir') && backend.workspace !== undefined) anchor('workspace_dir', 'terraform.tfstate.d');
   return { ...backend, settings };
 }
 
-/** Reaches a backend from a folder that holds nothing else, so that the engine has no state to offer for migration. */
-function atBackend<T>(leaf: LeafRun, backend: Backend, work: (folder: string) => Promise<T>): Promise<T> {
-  return withScratchModule(leaf.folder, printBackend(anchored(leaf.folder, backend)), async (cwd) => {
+/**
+ * Reaches a backend from a folder that holds nothing else, so that the engine has no state to offer for migration.
+ * `work` must run the engine with the leaf that it is given, which has that backend's variables.
+ */
+async function atBackend<T>(
+  from: LeafRun,
+  backend: Backend,
+  work: (folder: string, leaf: LeafRun) => Promise<T>,
+): Promise<T> {
+  const unread = Object.keys(backend.variables ?? {}).find(
+    (name) => !engineReads(name, () => isOpenTofu(from.engine.name)),
+  );
+  if (unread !== undefined)
+    fail({
+      message: `Cannot reach ${describeBackend(from, backend)}: ${from.engine.name} does not read ${unread}.`,
+      fix: 'Use the engine that wrote that state.',
+    });
+  const leaf = withBackend(from, anchored(from.folder, backend));
+  return withScratchModule(leaf.folder, printBackend(leaf.composed.backend), async (cwd) => {
     // Reading and writing state takes no provider, so init may fail to find those that the state names.
     const init = await runEngine(leaf, hiddenCall('init', `-plugin-dir=${NO_PLUGINS}`), { cwd });
     if (init.code !== 0 && !/Initializing provider plugins/.test(init.stdout)) {
@@ -54,13 +80,13 @@ function atBackend<T>(leaf: LeafRun, backend: Backend, work: (folder: string) =>
         .trim()
         .replace(/\s+/g, ' ');
       fail({
-        message: `Cannot reach ${describeBackend(leaf, backend)}: ${cause.slice(0, 400)}`,
+        message: `Cannot reach ${describeBackend(from, backend)}: ${cause.slice(0, 400)}`,
         fix: 'Check the backend settings and your credentials.',
       });
     }
     if (backend.workspace !== undefined)
       await captureEngine(leaf, hiddenCall('workspace', 'select', '-or-create', backend.workspace), cwd);
-    return work(cwd);
+    return work(cwd, leaf);
   });
 }
 
@@ -71,7 +97,7 @@ export function describeBackend(leaf: LeafRun, backend: Backend): string {
 export async function readStateAt(leaf: LeafRun, backend: Backend): Promise<string> {
   const file = stateLocation(leaf, backend)?.file;
   if (file !== undefined) return readIfPresent(file) ?? '';
-  return atBackend(leaf, backend, (cwd) => pullState(leaf, cwd));
+  return atBackend(leaf, backend, (cwd, there) => pullState(there, cwd));
 }
 
 /** Nothing when the backend cannot be reached. */
@@ -93,8 +119,8 @@ function sameResources(a: string, b: string): boolean {
 async function copyStateTo(leaf: LeafRun, backend: Backend, file: string): Promise<void> {
   const state = readIfPresent(file) ?? '';
   const where = describeBackend(leaf, backend);
-  await atBackend(leaf, backend, async (cwd) => {
-    const present = await pullState(leaf, cwd);
+  await atBackend(leaf, backend, async (cwd, there) => {
+    const present = await pullState(there, cwd);
     if (holdsState(present)) {
       if (sameResources(present, state)) return;
       fail({
@@ -105,8 +131,8 @@ async function copyStateTo(leaf: LeafRun, backend: Backend, file: string): Promi
     // An empty state may be there under another lineage. It is known to be empty, so it may go.
     const force = present === '' ? [] : ['-force'];
     const locking = withFlags(leaf.run.request.passed, (name) => name.startsWith('lock'));
-    await captureEngine(leaf, hiddenCall('state', 'push', ...force, ...locking, file), cwd);
-    if (resourcesIn(await pullState(leaf, cwd)).join() !== resourcesIn(state).join()) {
+    await captureEngine(there, hiddenCall('state', 'push', ...force, ...locking, file), cwd);
+    if (resourcesIn(await pullState(there, cwd)).join() !== resourcesIn(state).join()) {
       fail({
         message: `The state read back from ${where} is not the one that was written.`,
         fix: `The original is still in ${file}. Check the backend, and try again.`,
