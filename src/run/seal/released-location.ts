@@ -50,6 +50,9 @@ const SPELLINGS: Record<string, (text: string) => string> = {
       .replace(/[?&]$/, ''),
 };
 
+const unlessDefault = (workspace = ''): string | undefined =>
+  workspace === 'default' || workspace === '' ? undefined : workspace;
+
 /** Nothing for local state, or where that release did not know the location. */
 export function releasedLocationId(leaf: ComposedLeaf, ambient: NodeJS.ProcessEnv): string | undefined {
   const { type, settings: entries, workspace: selected } = leaf.backend;
@@ -59,7 +62,7 @@ export function releasedLocationId(leaf: ComposedLeaf, ambient: NodeJS.ProcessEn
   if (scriptSetsBackend(leaf) || variable('TF_CLI_ARGS_init')?.includes('-backend-config')) return undefined;
   if (!Object.hasOwn(IDENTITY, type)) return undefined;
   const chosen = selected ?? variable('TF_WORKSPACE');
-  const workspace = chosen === 'default' || chosen === '' ? undefined : chosen;
+  const workspace = unlessDefault(chosen);
   const valueFrom = (way: string): Value | undefined => {
     if (!/^[$=]/.test(way)) return valueAt({ kind: 'map', entries }, ...way.split('.'));
     const text = way.startsWith('=') ? way.slice(1) : variable(way.slice(1));
