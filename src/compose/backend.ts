@@ -36,7 +36,7 @@ export interface Backend {
    * The variables of the leaf's `.env` files that decide where the state is, or by which account it is reached. An
    * address among them may hold a password. An old record has none, and today's `.env` files then apply.
    */
-  readonly variables?: Readonly<Record<string, string>>;
+  readonly variables?: Readonly<Record<string, string>> | undefined;
 }
 
 export function localStateFile(environment: string): string {
