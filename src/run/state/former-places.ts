@@ -53,7 +53,7 @@ function ownRecord({ folder, environment, path, run, project }: LeafRun): LastBa
   return original?.leaf === last.leaf ? undefined : last;
 }
 
-const backendIn = (record: LastBackend): Backend => parseBackend(record.hcl, record.workspace);
+const backendIn = (record: LastBackend): Backend => parseBackend(record.hcl, record.workspace, record.variables);
 
 function lastUsedPlace(leaf: LeafRun): FormerPlace | undefined {
   const own = ownRecord(leaf);
