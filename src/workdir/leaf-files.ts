@@ -1,5 +1,6 @@
 import { fstatSync, readdirSync, realpathSync, statSync, type Stats } from 'node:fs';
 import { isGenerated } from '../compose/generated-mark.js';
+import { LEDGER_FILE } from '../compose/ledger/file.js';
 import type { Config } from '../project/config.js';
 import { isComposedFile, isTerraformFile, templateOf } from '../project/file-kinds.js';
 import { configuredNames, LAST_BACKEND_FILE } from '../project/generated-names.js';
@@ -24,6 +25,7 @@ export function isToolOutput(config: Config, name: string): boolean {
       '__pycache__',
       'colonize-ci',
       LAST_BACKEND_FILE,
+      LEDGER_FILE,
       ...configuredNames(config),
     ].includes(name) ||
     isStateName(name) ||

@@ -6,6 +6,10 @@ import type { Edited } from '../../scaffold/edits.js';
 import type { Invocation } from '../invocation.js';
 import { collectList, define } from '../options.js';
 
+async function grow<T extends Edited>({ project }: Invocation, generate: () => T | Promise<T>): Promise<T> {
+  return (await import('../../scaffold/ledger.js')).keepingLedger(project, generate);
+}
+
 async function leafFromModule(invocation: Invocation, name: string, call: ModuleCall): Promise<void> {
   const { generateModuleLeaf } = await import('../../scaffold/module-leaf/generate.js');
   const { project, here, problems, interrupt } = invocation;
@@ -15,7 +19,7 @@ async function leafFromModule(invocation: Invocation, name: string, call: Module
     report: (diagnostic: Diagnostic) => void problems.add(diagnostic),
     progress: (line: string) => invocation.tell(`${line}\n`),
   };
-  const leaf = await generateModuleLeaf(project, here, name, call, fetching, problems);
+  const leaf = await grow(invocation, () => generateModuleLeaf(project, here, name, call, fetching, problems));
   const toSet = leaf.required.length > 0 ? `Values to set before a plan: ${leaf.required.join(', ')}\n` : '';
   invocation.result(leaf, () => renderEdits(leaf) + toSet);
 }
@@ -48,7 +52,8 @@ export function generateCommand(program: Command, invocation: Invocation): void 
     .addOption(new Option('--leafs <names>', 'the same as --leaves').argParser(collectList))
     .action(async (name: string, { leafs = [], leaves = [] }: { leafs?: string[]; leaves?: string[] }) => {
       const { generateBranch } = await import('../../scaffold/tree.js');
-      show(generateBranch(invocation.project, invocation.here, name, [...leafs, ...leaves], invocation.problems));
+      const { project, here, problems } = invocation;
+      show(await grow(invocation, () => generateBranch(project, here, name, [...leafs, ...leaves], problems)));
     });
 
   kind(
@@ -65,14 +70,15 @@ export function generateCommand(program: Command, invocation: Invocation): void 
       if (moduleVersion !== undefined)
         fail({ message: '--module-version was given without a module.', fix: 'Add --module SOURCE.' });
       const { generateLeaf } = await import('../../scaffold/tree.js');
-      show(generateLeaf(invocation.project, invocation.here, name, invocation.problems));
+      show(await grow(invocation, () => generateLeaf(invocation.project, invocation.here, name, invocation.problems)));
     });
 
   kind('environment <name>', 'add an environment', 'environment stage', 'environment stage --from dev')
     .option('--from <environment>', "start from copies of this environment's files, at every level")
     .action(async (name: string, { from }: { from?: string }) => {
       const { generateEnvironment } = await import('../../scaffold/environment.js');
-      show(generateEnvironment(invocation.project, invocation.here, name, from, invocation.problems));
+      const { project, here, problems } = invocation;
+      show(await grow(invocation, () => generateEnvironment(project, here, name, from, problems)));
     });
 
   kind('module <path>', 'add a module, with a README, an example and a test', 'module modules/bucket').action(

@@ -28,7 +28,8 @@ export function initCommand(program: Command, invocation: Invocation): void {
       const environments = options.acceptDefaults
         ? (options.environments ?? [])
         : await interview(invocation, layout, options.environments);
-      const edited = initProject(invocation.folder, layout, environments);
+      const { startLedger } = await import('../../scaffold/ledger.js');
+      const edited = await startLedger(invocation.folder, initProject(invocation.folder, layout, environments));
       invocation.result(edited, () => renderEdits(edited));
       invocation.tell(`Next: colonize generate ${environments.length > 0 ? 'leaf NAME' : 'environment dev'}\n`);
     });
