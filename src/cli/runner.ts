@@ -1,4 +1,5 @@
 import { appendFileSync } from 'node:fs';
+import { readLedger } from '../compose/ledger/file.js';
 import { parseVars } from '../compose/values/command-line.js';
 import { systemProblem } from '../diagnostics/system.js';
 import type { Environment } from '../project/environment-names.js';
@@ -6,13 +7,14 @@ import { acrossEnvironments, labelling, type Report } from '../report/environmen
 import { Progress } from '../report/progress.js';
 import { renderRunMarkdown } from '../report/run-markdown.js';
 import { question, renderApproval, renderDryRun, renderRun, runData } from '../report/run.js';
+import { abandonedField } from '../run/leaf/abandoned.js';
 import type { RunEvent, RunResult } from '../run/leaf/events.js';
 import type { Approval, Request } from '../run/leaf/request.js';
 import type { DryRun } from '../run/preview/dry-run.js';
 import { removeLastRun, writeLastRun } from '../workdir/last-run.js';
 import type { Invocation } from './invocation.js';
 import { ask, isPromptInterrupt } from './prompt.js';
-import { selected, selectedInEach, type Selected, type SelectionOptions } from './selection.js';
+import { REPORTED, selected, selectedInEach, type Selected, type SelectionOptions } from './selection.js';
 import { STDERR } from './streams.js';
 
 export interface RunOptions extends SelectionOptions {
@@ -33,8 +35,6 @@ export interface RunOptions extends SelectionOptions {
 }
 
 const REDRAW_MS = 200;
-/** The commands that `report` describes. */
-const REPORTED = ['plan', 'apply', 'destroy', 'drift', 'validate', 'preflight', 'test', 'bootstrap'];
 const TAKE_SEVERAL = ['plan', 'apply', 'drift', 'validate', 'output'];
 /** The commands whose stdout is something other than a table. */
 const OWN_OUTPUT = ['tf', 'exec', 'output', 'prep'];
@@ -53,6 +53,8 @@ export class Runner {
     const { command, project, passed, json } = invocation;
     // A run that is refused must not leave an earlier one to be reported in its place.
     if (REPORTED.includes(command) && !options.dryRun) removeLastRun(project.root);
+    // A damaged ledger would hide the abandoned states, so it is refused even when no leaf is selected.
+    if (REPORTED.includes(command)) readLedger(project);
     const quiet = command === 'output' || command === 'prep';
     const keepsStdout = json || quiet;
     const progress = new Progress({
@@ -85,6 +87,7 @@ export class Runner {
       leaves: selection.leaves,
       vars: parseVars(options.var ?? []),
       wording: selection.wording,
+      abandoned: selection.abandoned,
       concurrency: options.jobs,
       keepGoing: options.keepGoing,
       skipScript: options.skipRemote,
@@ -138,7 +141,11 @@ export class Runner {
 
   /** What is reported of a run, in one environment or in several. */
   reportOf(results: readonly RunResult[]): Report {
-    return this.several ? acrossEnvironments(results) : results[0]!;
+    const runs = results.map((result) => {
+      const request = this.requests.find(({ environment }) => environment.name === result.environment);
+      return { ...result, ...abandonedField((request ?? this.requests[0]!).abandoned?.()) };
+    });
+    return this.several ? acrossEnvironments(runs) : runs[0]!;
   }
 
   finish(results: readonly RunResult[]): void {

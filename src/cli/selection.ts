@@ -2,8 +2,9 @@ import { parseVars } from '../compose/values/command-line.js';
 import { Diagnostics } from '../diagnostics/diagnostic.js';
 import type { Environment } from '../project/environment-names.js';
 import { isGlob } from '../project/paths.js';
+import type { Project } from '../project/project.js';
 import { treeAt } from '../project/scope.js';
-import type { Wording } from '../run/leaf/request.js';
+import type { Request, Wording } from '../run/leaf/request.js';
 import { fixedPart, select, type Criteria, type Selection } from '../run/order/selection.js';
 import type { Invocation } from './invocation.js';
 
@@ -24,7 +25,13 @@ export interface Selected<E> extends Selection {
   readonly wording: Wording;
   /** With `--changed`: the leaves that are no longer there. */
   readonly removed: readonly string[];
+  /** With `--changed`: the project at the base commit. */
+  readonly base?: Project | undefined;
+  readonly abandoned?: Request['abandoned'];
 }
+
+/** The commands that `report` describes. */
+export const REPORTED = ['plan', 'apply', 'destroy', 'drift', 'validate', 'preflight', 'test', 'bootstrap'];
 
 /** The paths from the root that a command line names, and the folders that those lie in. */
 export function scopeOf(
@@ -83,16 +90,16 @@ export async function selectIn<E extends Environment | undefined>(
     tags: options.tag ?? [],
     changed: changes && ((leaves) => changes.reasons(leaves, environment)),
   });
-  const removed = changes?.removed(environment) ?? [];
-  for (const path of removed) {
-    problems.warn({
-      path,
-      code: 'orphaned-state',
-      message: `${path} was removed, so its state and resources may be orphaned. Colonize will not destroy them.`,
-      fix: 'If it was renamed, run "colonize adopt" in its new folder. If it is to go, destroy it from a commit that still has it.',
-    });
-  }
-  return { ...selection, environment, removed, wording: wordingOf(invocation, typed, options) };
+  const removals = await changes?.removed(environment);
+  for (const warning of removals?.warnings ?? []) problems.warn(warning);
+  const abandoned =
+    environment && REPORTED.includes(invocation.command)
+      ? await (
+          await import('../inspect/abandoned.js')
+        ).watchAbandoned(project, environment.name, removals?.untracked ?? [])
+      : undefined;
+  const wording = wordingOf(invocation, typed, options);
+  return { ...selection, environment, removed: removals?.paths ?? [], base: changes?.before, abandoned, wording };
 }
 
 /** The selection of a command that needs an environment. */

@@ -18,6 +18,7 @@ import { matcherFor } from '../run/order/selection.js';
 import { readIfPresent } from '../workdir/disk.js';
 import { isComposedFrom, isToolOutput } from '../workdir/leaf-files.js';
 import { renderedIn } from '../workdir/rendered-list.js';
+import { removalsOf, type LeafKey, type Removals } from './abandoned.js';
 import { Git } from './git.js';
 import { projectBefore } from './past.js';
 
@@ -93,14 +94,16 @@ export class Changes {
   }
 
   /** Leaves that an environment had and no longer has. Their state may still be there. */
-  removed(environment: Environment | undefined): string[] {
+  async removed(environment: Environment | undefined): Promise<Removals | undefined> {
     const { before, project, near } = this;
-    const names = before && !environment ? environmentNames(before) : this.names(environment);
-    const gone = (name: string): string[] => {
+    if (!before) return undefined;
+    const names = environment ? [environment.name] : environmentNames(before);
+    const gone = (name: string): LeafKey[] => {
       const now = leavesIn(project, name, near);
-      return before ? [...leavesIn(before, name, near)].filter((leaf) => !now.has(leaf)) : [];
+      return [...leavesIn(before, name, near)].flatMap((leaf) => (now.has(leaf) ? [] : { leaf, environment: name }));
     };
-    return [...new Set(names.flatMap(gone))].filter((leaf) => levelsOf(leaf).some((level) => near.includes(level)));
+    const keys = names.flatMap(gone).filter(({ leaf }) => levelsOf(leaf).some((level) => near.includes(level)));
+    return keys.length > 0 ? removalsOf(project, before, keys, near) : undefined;
   }
 
   /** The changed files in a folder, also through the links in it and the submodule around it. */

@@ -1,5 +1,6 @@
 // A run in several environments, shown as one.
 import { inWords } from '../diagnostics/suggest.js';
+import { abandonedField } from '../run/leaf/abandoned.js';
 import type { Listener, RunResult } from '../run/leaf/events.js';
 
 /** A run as it is reported. With `runs`, its leaves are those of all of them, each named with its environment. */
@@ -20,6 +21,7 @@ export function acrossEnvironments(runs: readonly RunResult[]): Report {
     leaves: runs.flatMap(({ environment, leaves }) =>
       leaves.map((leaf) => ({ ...leaf, path: label(leaf.path, environment) })),
     ),
+    ...abandonedField(runs.flatMap(({ abandoned = [] }) => abandoned)),
   };
 }
 

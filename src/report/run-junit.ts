@@ -1,8 +1,16 @@
-import type { Outcome, RunResult } from '../run/leaf/events.js';
+import type { AbandonedState, Outcome, RunResult } from '../run/leaf/events.js';
 import { escapeXml } from '../diagnostics/markup.js';
+import { abandonedLine, abandonedName } from './abandoned.js';
 import { countsText } from './run.js';
 
-export function renderRunJunit({ command, environment, leaves }: RunResult): string {
+/** An abandoned state fails no run, so it is a skipped case. */
+function asSkipped(state: AbandonedState): Outcome {
+  const reason = `This state may still hold resources: ${abandonedLine(state)}`;
+  return { path: `abandoned state of ${abandonedName(state)}`, status: 'skipped', reason, ms: 0 };
+}
+
+export function renderRunJunit({ command, environment, leaves: ran, abandoned = [] }: RunResult): string {
+  const leaves = [...ran, ...abandoned.map(asSkipped)];
   const name = escapeXml(`colonize ${command} ${environment}`);
   const count = (...statuses: Outcome['status'][]): number =>
     leaves.filter(({ status }) => statuses.includes(status)).length;

@@ -1,11 +1,14 @@
 import { counted } from '../diagnostics/suggest.js';
-import type { Outcome, RunResult } from '../run/leaf/events.js';
+import type { AbandonedState, Outcome, RunResult } from '../run/leaf/events.js';
 import { escapeMarkdown, escapeXml, fenced, markdownTable } from '../diagnostics/markup.js';
+import { abandonedLine, abandonedTitle, SETTLE_ABANDONED } from './abandoned.js';
 import { countsText, tally } from './run.js';
 
 /** A GitHub comment holds 65,536 characters. This is in bytes, and leaves room for a line of the user's own. */
 const COMMENT_LIMIT = 65_000;
 const SMALLEST_FOLD = 300;
+/** Abandoned states are named even beside a table that leaves no room. */
+const SMALLEST_ABANDONED_FOLD = 500;
 
 interface Fold {
   readonly title: string;
@@ -52,7 +55,12 @@ function fitted(folds: readonly Fold[], room: number): string {
   return shown.map((fold) => texts.get(fold)).join('');
 }
 
-export function renderRunMarkdown({ command, environment, leaves }: RunResult): string {
+function abandonedFold(states: readonly AbandonedState[], room: number): string {
+  const text = [...states.map(abandonedLine), '', SETTLE_ABANDONED].join('\n');
+  return cutTo({ title: abandonedTitle(states), text, open: true }, Math.max(room, SMALLEST_ABANDONED_FOLD));
+}
+
+export function renderRunMarkdown({ command, environment, leaves, abandoned }: RunResult): string {
   const sorted = leaves.toSorted((a, b) => urgency(a) - urgency(b));
   const rows = sorted.map((outcome) => {
     const { path, status, plan, reason = '' } = outcome;
@@ -85,7 +93,8 @@ export function renderRunMarkdown({ command, environment, leaves }: RunResult): 
   const note = '\nSome folds are left out to fit a comment. The logs have them all.\n';
   const room = COMMENT_LIMIT - size(title + table + note);
   const lossFold = { title: `Destroys and replacements: ${losses.length}`, text: losses.join('\n'), open: true };
-  const first = losses.length > 0 ? cutTo(lossFold, Math.floor(room / 3)) : '';
+  const third = Math.floor(room / 3);
+  const first = (losses.length > 0 ? cutTo(lossFold, third) : '') + (abandoned ? abandonedFold(abandoned, third) : '');
   const rest = fitted(folds, room - size(first));
   return title + first + table + rest + (rest.split('\n<details').length <= folds.length ? note : '');
 }

@@ -2,10 +2,11 @@ import { shellWord } from '../compose/shell/quote.js';
 import { counted } from '../diagnostics/suggest.js';
 import { oneLine } from '../diagnostics/text.js';
 import { unexplained } from '../engine/json.js';
-import type { Outcome, RunResult } from '../run/leaf/events.js';
+import type { AbandonedState, Outcome, RunResult } from '../run/leaf/events.js';
 import type { Approval } from '../run/leaf/request.js';
 import type { DryLeaf } from '../run/preview/leaf-script.js';
 import { NO_CHANGES, type Counts, type ResourceAction } from '../workdir/counts.js';
+import { abandonedLine, abandonedTitle, SETTLE_ABANDONED } from './abandoned.js';
 import type { Report } from './environments.js';
 import type { Style } from './style.js';
 import { columns, duration } from './table.js';
@@ -45,9 +46,14 @@ function outcomeData({ path, status, plan, reason, ms, error }: Outcome, command
   };
 }
 
-export function runData({ command, environment, leaves, runs }: Report, inFull = false): object {
+export function runData({ command, environment, leaves, abandoned, runs }: Report, inFull = false): object {
   if (runs) return { command, runs: runs.map((run) => runData(run, inFull)) };
-  return { command, environment, leaves: leaves.map((outcome) => outcomeData(outcome, command, inFull)) };
+  return {
+    command,
+    environment,
+    leaves: leaves.map((outcome) => outcomeData(outcome, command, inFull)),
+    ...(abandoned && { abandoned }),
+  };
 }
 
 /** Such as `3 ok, 1 failed`. */
@@ -74,7 +80,12 @@ function driftLists({ path, plan }: Outcome): string {
     .join('');
 }
 
-export function renderRun({ command, environment, leaves }: RunResult, style: Style): string {
+function abandonedList(states: readonly AbandonedState[], style: Style): string {
+  const lines = states.map((state) => `  ${abandonedLine(state)}\n`).join('');
+  return `${style.yellow(abandonedTitle(states))}\n${lines}${SETTLE_ABANDONED}\n\n`;
+}
+
+export function renderRun({ command, environment, leaves, abandoned }: RunResult, style: Style): string {
   const rows = leaves.map(({ path, status, plan, ms, reason = '' }) => {
     const counts = plan ? [plan.changes.add, plan.changes.change, plan.changes.destroy].map(String) : ['-', '-', '-'];
     return [
@@ -87,7 +98,9 @@ export function renderRun({ command, environment, leaves }: RunResult, style: St
   });
   const heading = ['Leaf', 'Outcome', 'Add', 'Change', 'Destroy', 'Time'].map((title) => style.bold(title));
   const details = command === 'drift' ? leaves.map(driftLists).join('') : '';
-  return `${details}\n${rows.length > 0 ? `${columns([heading, ...rows], [2, 3, 4, 5])}\n` : ''}${command} in ${style.bold(environment)}: ${tally(leaves)}\n`;
+  const table = rows.length > 0 ? `${columns([heading, ...rows], [2, 3, 4, 5])}\n` : '';
+  const left = abandoned ? abandonedList(abandoned, style) : '';
+  return `${details}\n${table}${left}${command} in ${style.bold(environment)}: ${tally(leaves)}\n`;
 }
 
 export function renderActions(leaves: Approval['leaves'], style: Style): string {

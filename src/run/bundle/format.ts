@@ -9,6 +9,7 @@ import { ACTIONS } from '../../workdir/counts.js';
 import { digest } from '../../workdir/digest.js';
 import { PLAN_ENDINGS } from '../../workdir/plans.js';
 import { DATA_FOLDER, isStateName } from '../../workdir/state-files.js';
+import { abandonedField } from '../leaf/abandoned.js';
 import type { RunResult } from '../leaf/events.js';
 
 const VERSION = 1;
@@ -58,11 +59,19 @@ const leaf = v.object({
   byProducts: v.array(v.string()),
 });
 
+const abandonedState = v.object({
+  path: v.string(),
+  environment: v.string(),
+  location: v.nullable(v.string()),
+  retired: v.boolean(),
+});
+
 const manifestSchema = v.object({
   version: v.literal(VERSION),
   environment: v.string(),
   engine: v.string(),
   leaves: v.array(leaf),
+  abandoned: v.optional(v.pipe(v.array(abandonedState), v.readonly())),
 });
 
 export type BundledLeaf = v.InferOutput<typeof leaf>;
@@ -206,11 +215,13 @@ export function environmentOf(bundles: readonly Bundle[]): string {
 
 /** The plans of each environment. */
 export function plannedIn(bundles: readonly Bundle[]): RunResult[] {
-  return [...new Set(bundles.map(({ environment }) => environment))].map((name) => ({
-    command: 'plan',
-    environment: name,
-    leaves: bundles
-      .filter(({ environment }) => environment === name)
-      .flatMap(({ leaves }) => leaves.map(({ outcome }) => outcome)),
-  }));
+  return [...new Set(bundles.map(({ environment }) => environment))].map((name) => {
+    const own = bundles.filter(({ environment }) => environment === name);
+    return {
+      command: 'plan',
+      environment: name,
+      leaves: own.flatMap(({ leaves }) => leaves.map(({ outcome }) => outcome)),
+      ...abandonedField(own.flatMap(({ abandoned = [] }) => abandoned)),
+    };
+  });
 }

@@ -6,6 +6,7 @@ import { digest, digestFile } from '../../workdir/digest.js';
 import { madeFiles, noteMadeFiles } from '../../workdir/leaf-files.js';
 import { PLAN_ENDINGS, type Seal } from '../../workdir/plans.js';
 import { plan, type PlanOptions } from '../commands/plan.js';
+import { abandonedField } from '../leaf/abandoned.js';
 import type { Outcome, RunResult } from '../leaf/events.js';
 import { keyOf, type LeafHandle, type Turn } from '../leaf/leaf-run.js';
 import type { Request } from '../leaf/request.js';
@@ -93,6 +94,7 @@ export function planToBundles(
       environment,
       engine,
       leaves,
+      ...abandonedField(session.request.abandoned?.()),
       contents: new Map(hashes.map((hash) => [hash, contents.get(hash)!])),
     });
     if (process.env.CI && !bundleKey())

@@ -28,10 +28,22 @@ export interface Outcome extends Result {
   readonly ms: number;
 }
 
+/** A state whose leaf or environment is gone. */
+export interface AbandonedState {
+  readonly path: string;
+  readonly environment: string;
+  /** Null where the ledger has no location for it. */
+  readonly location: string | null;
+  /** It is meant to be destroyed. */
+  readonly retired: boolean;
+}
+
 export interface RunResult {
   readonly command: string;
   readonly environment: string;
   readonly leaves: readonly Outcome[];
+  /** Present only when there are some. */
+  readonly abandoned?: readonly AbandonedState[];
 }
 
 export type RunEvent =

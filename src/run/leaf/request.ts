@@ -2,7 +2,7 @@ import type { Vars } from '../../compose/values/command-line.js';
 import type { Environment } from '../../project/environment-names.js';
 import type { Project } from '../../project/project.js';
 import type { Graph } from '../order/graph.js';
-import type { Listener, PlanSummary } from './events.js';
+import type { AbandonedState, Listener, PlanSummary } from './events.js';
 
 export interface Approval {
   /** What would be done, such as `Destroy`. */
@@ -45,6 +45,8 @@ export interface Request {
   readonly leaves: readonly string[];
   readonly wording: Wording;
   readonly vars: Vars;
+  /** The states that are abandoned by now, for reports and bundles to name. */
+  readonly abandoned?: (() => readonly AbandonedState[]) | undefined;
   /** Arguments for the engine. */
   readonly passed: readonly string[];
   /** How many leaves may run at once, only when the user gave a number. */
