@@ -31,8 +31,10 @@ export function checkCommand(program: Command, invocation: Invocation): void {
       const leaves = selections && [...new Set(selections.flatMap((selection) => selection.leaves))];
       const { project } = invocation;
       const strict = options.strict ?? false;
-      const checked = await check(project, { near, leaves, environments }, strict);
-      invocation.markShown(project.warnings);
+      const base = selections?.[0]?.base;
+      const checked = await check(project, { near, leaves, environments, base }, strict);
+      const alsoChecked = invocation.problems.all.filter(({ code }) => code === 'abandoned-state');
+      invocation.markShown([...project.warnings, ...alsoChecked]);
       process.exitCode = checked.diagnostics.some(({ severity }) => severity === 'error') ? 1 : 0;
       const prefix = (): string => folderInRepository(project.root);
       const inRepository = (base: string) => (path: string) => posix.join(base, path);
@@ -43,7 +45,11 @@ export function checkCommand(program: Command, invocation: Invocation): void {
         for (const [index, environment] of environments!.entries())
           runs.push(
             report.checkData(
-              await check(project, { near, leaves: selections?.[index]!.leaves, environments: [environment] }, strict),
+              await check(
+                project,
+                { near, leaves: selections?.[index]!.leaves, environments: [environment], base },
+                strict,
+              ),
             ),
           );
         return invocation.document({ command: 'check', runs });

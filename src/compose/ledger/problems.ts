@@ -29,7 +29,7 @@ export function movedEntry(project: Project, then: LedgerEntry, now: LedgerEntry
     path: then.leaf,
     code: 'moved-state',
     message: `The ledger has the state of ${entryKey(then)} at ${describeEntry(project, then)}, but its location is now ${describeEntry(project, now)}.`,
-    fix: waysOutOfMove(then),
+    fix: `${waysOutOfMove(then)} If the leaf was never deployed there, "colonize ledger --prune" settles it.`,
   };
 }
 

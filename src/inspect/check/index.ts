@@ -4,6 +4,7 @@ import { refuseNonLeaf } from '../../compose/checks/unlisted.js';
 import { composeLeaf } from '../../compose/compose-leaf.js';
 import type { ComposedLeaf } from '../../compose/composed-leaf.js';
 import { generatedFiles } from '../../compose/generated/files.js';
+import { LEDGER_FILE } from '../../compose/ledger/file.js';
 import { concealed } from '../../compose/secrets/find.js';
 import { droppedCommandIn } from '../../compose/shell/setup-script.js';
 import { claimOf, Claims, collision } from '../../compose/state/collisions.js';
@@ -28,6 +29,7 @@ import { noteSkippedCode } from '../leaves.js';
 import { checkAbstract } from './abstract.js';
 import { checkFileNames, checkLeftovers, checkTracked, checkUnreached, hclIn, type Reach } from './files.js';
 import { InputEdges } from './inputs.js';
+import { LedgerCheck } from './ledger.js';
 import { checkDuplicates, checkModuleSources, checkValues, TofuFileUse } from './terraform.js';
 import { checkHiding, ValueUse } from './values.js';
 import { checkWorkspaceNamed } from './workspace.js';
@@ -39,6 +41,8 @@ export interface CheckScope {
   readonly leaves: readonly string[] | undefined;
   /** Nothing means every environment. */
   readonly environments: readonly Environment[] | undefined;
+  /** With `--changed`: the project at the base commit. */
+  readonly base?: Project | undefined;
 }
 
 export interface Checked {
@@ -62,13 +66,15 @@ class Checker {
   private readonly used = new Set<string>();
   private readonly modules = new Set<string>();
   private readonly inputs = new InputEdges();
+  private readonly ledger: LedgerCheck;
   private unsure = false;
 
   constructor(
     private readonly project: Project,
     private readonly scope: CheckScope,
   ) {
-    const { near, environments = [] } = scope;
+    const { near, environments = [], base } = scope;
+    this.ledger = new LedgerCheck(project, base && { project: base, near }, this.problems);
     this.chosen = scope.leaves && new Set(scope.leaves);
     this.use = new ValueUse(project);
     const patterns = environmentPatterns(project);
@@ -131,6 +137,7 @@ class Checker {
       const checked = this.isChecked({ path, environment });
       const leaf = await composeLeaf(project, path, environment, {}, checked ? problems : new Diagnostics());
       this.unsure ||= !leaf || leaf.code.skipped.length > 0;
+      if (checked) await this.ledger.checkLeaf(path, environment, leaf);
       if (!leaf) continue;
       everywhere.push(leaf);
       this.note(leaf, checked);
@@ -179,6 +186,7 @@ class Checker {
     this.inputs.report(project, problems);
     this.use.report(problems);
     this.tofuFiles.report(problems);
+    await this.ledger.checkAbandoned(scope.environments);
 
     const all = [...this.leaves.keys()];
     const levels = new Set(
@@ -201,7 +209,10 @@ class Checker {
     const isMentioned = (name: string): boolean =>
       project
         .sourcesRead()
-        .some(({ path, text }) => !path.endsWith(`/${name}`) && text.includes(name.replace(/\.(eta|ts)$/, '')));
+        .some(
+          ({ path, text }) =>
+            path !== LEDGER_FILE && !path.endsWith(`/${name}`) && text.includes(name.replace(/\.(eta|ts)$/, '')),
+        );
     for (const level of levels) problems.attempt(() => checkFileNames(project, level, reach, isMentioned, problems));
     for (const start of this.chosen ? [] : scope.near) {
       checkUnreached(project, start, reach, problems);
