@@ -25,6 +25,14 @@ export default async function () {
   const all = await medians(3, { floor: () => floor(freshTree(1000)), check: () => colonize('check', root) });
   ratio('check of 1,000 leaves in 3 environments / floor', all.check, all.floor, '<= 25');
 
+  const listed = freshTree(1000);
+  colonize('ledger', listed);
+  const ledger = await medians(5, {
+    floor: () => floor(freshTree(1000)),
+    check: () => colonize('ledger --check', listed),
+  });
+  ratio('ledger --check of 1,000 leaves in 3 environments / floor', ledger.check, ledger.floor, '<= 6');
+
   for (const args of ['init -q -b main', 'add .', 'commit -qm tree']) git(args, root);
   // The worst case: every leaf inherits the edit, so each is composed twice.
   appendFileSync(join(root, 'env', 'dev.tfvars'), 'added = 1\n');
