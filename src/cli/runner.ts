@@ -8,6 +8,7 @@ import { Progress } from '../report/progress.js';
 import { renderRunMarkdown } from '../report/run-markdown.js';
 import { question, renderApproval, renderDryRun, renderRun, runData } from '../report/run.js';
 import { abandonedField } from '../run/leaf/abandoned.js';
+import type { AdoptOptions } from '../run/commands/adopt.js';
 import type { RunEvent, RunResult } from '../run/leaf/events.js';
 import type { Approval, Request } from '../run/leaf/request.js';
 import type { DryRun } from '../run/preview/dry-run.js';
@@ -32,6 +33,7 @@ export interface RunOptions extends SelectionOptions {
   readonly replan?: boolean;
   readonly cached?: boolean;
   readonly remoteStateAfterApply?: boolean;
+  readonly adoption?: AdoptOptions;
 }
 
 const REDRAW_MS = 200;
@@ -88,6 +90,7 @@ export class Runner {
       vars: parseVars(options.var ?? []),
       wording: selection.wording,
       abandoned: selection.abandoned,
+      base: selection.base,
       concurrency: options.jobs,
       keepGoing: options.keepGoing,
       skipScript: options.skipRemote,

@@ -7,7 +7,7 @@ import type { Invocation } from '../invocation.js';
 import { collectList, define } from '../options.js';
 
 async function grow<T extends Edited>({ project }: Invocation, generate: () => T | Promise<T>): Promise<T> {
-  return (await import('../../scaffold/ledger.js')).keepingLedger(project, generate);
+  return (await import('../../scaffold/keep-ledger.js')).keepingLedger(project, generate);
 }
 
 async function leafFromModule(invocation: Invocation, name: string, call: ModuleCall): Promise<void> {
