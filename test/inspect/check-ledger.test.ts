@@ -53,4 +53,5 @@ test('with no ledger, check --changed compares each location with the base', asy
   const tree = (await project().commit()).write(MOVED);
   expect(await found(tree)).toEqual([]);
   expect(await found(tree, 'check --changed=HEAD')).toEqual(['error moved-state']);
+  expect(await tree.refused('check --changed=HEAD')).toContain('adopt -e dev --changed=HEAD /app');
 });

@@ -25,13 +25,14 @@ export function checkCommand(program: Command, invocation: Invocation): void {
         import('../../inspect/git.js'),
         import('../../report/check.js'),
       ]);
-      const { near } = scopeOf(invocation, paths, options);
+      const { near, ref } = scopeOf(invocation, paths, options);
       const environments = invocation.environmentName === undefined ? undefined : invocation.environments(near);
       const selections = isNarrowed(paths, options) ? await selectedInEachOrAny(invocation, paths, options) : undefined;
       const leaves = selections && [...new Set(selections.flatMap((selection) => selection.leaves))];
       const { project } = invocation;
       const strict = options.strict ?? false;
-      const base = selections?.[0]?.base;
+      const before = selections?.[0]?.base;
+      const base = before && { project: before, near, flag: ref ? `--changed=${ref}` : '--changed' };
       const checked = await check(project, { near, leaves, environments, base }, strict);
       const alsoChecked = invocation.problems.all.filter(({ code }) => code === 'abandoned-state');
       invocation.markShown([...project.warnings, ...alsoChecked]);

@@ -29,7 +29,7 @@ import { noteSkippedCode } from '../leaves.js';
 import { checkAbstract } from './abstract.js';
 import { checkFileNames, checkLeftovers, checkTracked, checkUnreached, hclIn, type Reach } from './files.js';
 import { InputEdges } from './inputs.js';
-import { LedgerCheck } from './ledger.js';
+import { LedgerCheck, type Base } from './ledger.js';
 import { checkDuplicates, checkModuleSources, checkValues, TofuFileUse } from './terraform.js';
 import { checkHiding, ValueUse } from './values.js';
 import { checkWorkspaceNamed } from './workspace.js';
@@ -42,7 +42,7 @@ export interface CheckScope {
   /** Nothing means every environment. */
   readonly environments: readonly Environment[] | undefined;
   /** With `--changed`: the project at the base commit. */
-  readonly base?: Project | undefined;
+  readonly base?: Base | undefined;
 }
 
 export interface Checked {
@@ -74,7 +74,7 @@ class Checker {
     private readonly scope: CheckScope,
   ) {
     const { near, environments = [], base } = scope;
-    this.ledger = new LedgerCheck(project, base && { project: base, near }, this.problems);
+    this.ledger = new LedgerCheck(project, base, this.problems);
     this.chosen = scope.leaves && new Set(scope.leaves);
     this.use = new ValueUse(project);
     const patterns = environmentPatterns(project);

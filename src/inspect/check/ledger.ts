@@ -1,4 +1,4 @@
-// Compares each leaf's state location with the ledger or, in a project that has none, with the base of `--changed`.
+// Compares each leaf's state location with the ledger or, where no ledger lists the leaf, with the base of `--changed`.
 import type { ComposedLeaf } from '../../compose/composed-leaf.js';
 import { describeEntry, entryFor, entryKey, hasMoved, identityOfEntry } from '../../compose/ledger/entry.js';
 import { readLedger, type Ledger } from '../../compose/ledger/file.js';
@@ -17,6 +17,8 @@ export interface Base {
   readonly project: Project;
   /** The folders that the command was pointed at. */
   readonly near: readonly string[];
+  /** `--changed` with its ref, which `adopt` needs to find the former location. */
+  readonly flag: string;
 }
 
 export class LedgerCheck {
@@ -30,7 +32,7 @@ export class LedgerCheck {
   ) {
     const read = problems.attempt(() => ({ ledger: readLedger(project) }));
     this.ledger = read?.ledger;
-    this.base = read && !read.ledger ? base : undefined;
+    this.base = read && base;
   }
 
   /** `composed` is nothing for a leaf with a mistake. */
@@ -41,8 +43,7 @@ export class LedgerCheck {
     if (ledger && !then && problems.attempt(() => isLive(project, key))) problems.warn(missingEntry(key));
     // A template that did not run may hold the backend.
     if (!composed || composed.code.skipped.length > 0) return;
-    if (base) return this.compareWithBase(base, composed);
-    if (!then) return;
+    if (!then) return base && this.compareWithBase(base, composed);
     // Making an entry looks through all the values for secrets, which a leaf that has stayed put is spared.
     const location = locationOf(project, composed, {});
     if (location && identityOf(location) === identityOfEntry(project, then)) return;
@@ -50,7 +51,7 @@ export class LedgerCheck {
     if (hasMoved(project, then, now)) problems.error(movedEntry(project, then, now));
   }
 
-  private async compareWithBase({ project: before, near }: Base, composed: ComposedLeaf): Promise<void> {
+  private async compareWithBase({ project: before, near, flag }: Base, composed: ComposedLeaf): Promise<void> {
     const { project } = this;
     const { path, environment } = composed;
     const listed = before.memo(LedgerCheck, environment.name, () => leavesIn(before, environment.name, near));
@@ -59,7 +60,7 @@ export class LedgerCheck {
     const now = entryFor(project, composed);
     if (!then || !hasMoved(project, then, now)) return;
     const location = locationOf(project, composed, {});
-    const adopt = `colonize adopt -e ${shellWord(environment.name)} ${shellWord(path === ROOT ? '/' : `/${path}`)}`;
+    const adopt = `colonize adopt -e ${shellWord(environment.name)} ${shellWord(flag)} ${shellWord(path === ROOT ? '/' : `/${path}`)}`;
     this.problems.error({
       at: location && claimOf(composed, location).at,
       path,
