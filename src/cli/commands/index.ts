@@ -18,6 +18,7 @@ import { initCommand } from './init.js';
 import { ledgerCommand } from './ledger.js';
 import { listCommand } from './list.js';
 import { lockCommand } from './lock.js';
+import { moveCommand } from './move.js';
 import { outputCommand } from './output.js';
 import { pipelineCommand } from './pipeline.js';
 import { planCommand } from './plan.js';
@@ -34,6 +35,7 @@ import { versionCommand } from './version.js';
 export const COMMANDS: Record<string, (program: Command, invocation: Invocation) => void> = {
   init: initCommand,
   generate: generateCommand,
+  move: moveCommand,
   prep: prepCommand,
   plan: planCommand,
   apply: applyCommand,

@@ -13,6 +13,7 @@ import { backendRecord, readLastBackend, writeLastBackend } from '../../workdir/
 import { readRecord, UNOWNED_BACKEND, type LastBackend } from '../../workdir/records.js';
 import { fileHoldsState } from '../../workdir/state-files.js';
 import { stateLocation, type LeafHandle, type LeafRun } from '../leaf/leaf-run.js';
+import { stateLeftBehind } from './left-behind.js';
 
 export interface FormerPlace {
   readonly backend: Backend;
@@ -52,7 +53,7 @@ function ownRecord({ folder, environment, path, run, project }: LeafRun): LastBa
   return original?.leaf === last.leaf ? undefined : last;
 }
 
-const backendIn = (record: LastBackend): Backend => parseBackend(record.hcl, record.workspace);
+const backendIn = (record: LastBackend): Backend => parseBackend(record.hcl, record.workspace, record.variables);
 
 function lastUsedPlace(leaf: LeafRun): FormerPlace | undefined {
   const own = ownRecord(leaf);
@@ -61,7 +62,8 @@ function lastUsedPlace(leaf: LeafRun): FormerPlace | undefined {
   const location = unowned && stateLocation(leaf, backendIn(unowned));
   if (location && !leaf.run.commons.claims.has(location)) return { backend: backendIn(unowned), from: 'by hand' };
   const local = localStateFile(leaf.environment.name);
-  return fileHoldsState(join(leaf.folder, local)) ? { backend: localBackend(local), from: 'checkout' } : undefined;
+  const backend = fileHoldsState(join(leaf.folder, local)) ? localBackend(local) : stateLeftBehind(leaf);
+  return backend && { backend, from: 'checkout' };
 }
 
 function differ(leaf: LeafRun, a: Backend, b: Backend): boolean {
