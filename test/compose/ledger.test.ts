@@ -129,3 +129,10 @@ test('an entry whose state another leaf now uses is not abandoned, and one that 
     ['web', 'undefined'],
   ]);
 });
+
+test('a leaf behind a broken order file is not called abandoned', async () => {
+  const tree = project(S3);
+  await tree.ok('ledger');
+  const { exitCode, all } = await tree.write({ 'build_order.txt': 'app\0\n' }).run('check');
+  expect([exitCode, all.includes('abandoned')]).toEqual([1, false]);
+});

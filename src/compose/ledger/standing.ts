@@ -6,7 +6,7 @@ import { leavesIn } from '../../project/leaves-in.js';
 import { ROOT } from '../../project/paths.js';
 import type { Project } from '../../project/project.js';
 import { hasPrepHooks, settingsFor } from '../../project/settings.js';
-import { holdsTerraform } from '../../project/tree.js';
+import { holdsTerraform, walkTree } from '../../project/tree.js';
 import { composeLeaf } from '../compose-leaf.js';
 import type { Vars } from '../values/command-line.js';
 import { entryFor, entryKey, identityOfEntry, type LedgerEntry } from './entry.js';
@@ -68,8 +68,22 @@ export async function newEntries(
   return found;
 }
 
+/** A mistake in an order file hides leaves that are not gone at all. */
+function mayBeHidden(project: Project, { leaf, environment }: LedgerEntry): boolean {
+  const isBroken = (): boolean => {
+    const problems = new Diagnostics();
+    problems.attempt(() => walkTree(project, ROOT, environmentNamed(project.config, environment), problems));
+    return problems.errorCount > 0;
+  };
+  return (
+    listedByEnvironment(project).has(environment) &&
+    holdsTerraform(project, leaf) &&
+    project.memo(mayBeHidden, `:${environment}`, isBroken)
+  );
+}
+
 async function findAbandoned(project: Project, ledger: Ledger): Promise<LedgerEntry[]> {
-  const gone = [...ledger.values()].filter((entry) => !isLive(project, entry));
+  const gone = [...ledger.values()].filter((entry) => !isLive(project, entry) && !mayBeHidden(project, entry));
   if (gone.length === 0) return [];
   const live = [...ledger.values()].filter((entry) => isLive(project, entry));
   live.push(...(await newEntries(project, ledger, {}, new Diagnostics())));
