@@ -2,6 +2,7 @@ import { appendFileSync } from 'node:fs';
 import { readLedger } from '../compose/ledger/file.js';
 import { parseVars } from '../compose/values/command-line.js';
 import { systemProblem } from '../diagnostics/system.js';
+import { lastProjectWith } from '../inspect/last-seen.js';
 import type { Environment } from '../project/environment-names.js';
 import { acrossEnvironments, labelling, type Report } from '../report/environments.js';
 import { Progress } from '../report/progress.js';
@@ -83,6 +84,8 @@ export class Runner {
     this.requests = selections.map((selection) => ({
       command,
       project,
+      ...selection.departed,
+      lastSeen: (leaf, name) => lastProjectWith(project, leaf, name)?.project,
       passed,
       environment: selection.environment,
       graph: selection.graph(),
@@ -192,6 +195,15 @@ export async function runCommand(
   const selections = TAKE_SEVERAL.includes(invocation.command)
     ? await selectedInEach(invocation, paths, options)
     : [await selected(invocation, paths, options)];
+  return runSelected(invocation, selections, options, work);
+}
+
+export async function runSelected(
+  invocation: Invocation,
+  selections: readonly Selected<Environment>[],
+  options: RunOptions,
+  work: (requests: readonly Request[]) => Promise<readonly RunResult[]>,
+): Promise<void> {
   const runner = new Runner(invocation, options, selections);
   if (options.dryRun) return runner.dryRun();
   runner.finish(await work(runner.requests));

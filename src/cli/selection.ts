@@ -4,7 +4,7 @@ import type { Environment } from '../project/environment-names.js';
 import { isGlob } from '../project/paths.js';
 import type { Project } from '../project/project.js';
 import { treeAt } from '../project/scope.js';
-import type { Request, Wording } from '../run/leaf/request.js';
+import type { Departure, Request, Wording } from '../run/leaf/request.js';
 import { fixedPart, select, type Criteria, type Selection } from '../run/order/selection.js';
 import type { Invocation } from './invocation.js';
 
@@ -25,6 +25,8 @@ export interface Selected<E> extends Selection {
   readonly wording: Wording;
   /** With `--changed`: the leaves that are no longer there. */
   readonly removed: readonly string[];
+  /** For leaves that the environment no longer has: the project that they are run in, and why. */
+  readonly departed?: { readonly project: Project; readonly departure: Departure };
   /** With `--changed`: the project at the base commit. */
   readonly base?: Project | undefined;
   readonly abandoned?: Request['abandoned'];

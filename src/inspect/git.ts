@@ -18,7 +18,7 @@ export interface Step {
 const MAIN_BRANCHES = ['origin/HEAD', 'origin/main', 'main', 'origin/master', 'master'];
 const KINDS: Record<string, Former['kind']> = { '000000': 'absent', '120000': 'link', '160000': 'submodule' };
 
-/** The repository that a project lies in. It only reads. Paths are from the project's root. */
+/** The repository that a project lies in. It never changes it. Paths are from the project's root. */
 export class Git {
   private constructor(
     private readonly root: string,
@@ -40,8 +40,12 @@ export class Git {
     );
   }
 
-  private spawn(args: readonly string[], input = ''): ReturnType<typeof spawnSync> & { stdout: Buffer } {
-    return spawnSync('git', ['--no-optional-locks', ...args], { cwd: this.top, input, maxBuffer: 2 ** 30 });
+  private spawn(
+    args: readonly string[],
+    input = '',
+    env?: NodeJS.ProcessEnv,
+  ): ReturnType<typeof spawnSync> & { stdout: Buffer } {
+    return spawnSync('git', ['--no-optional-locks', ...args], { cwd: this.top, input, env, maxBuffer: 2 ** 30 });
   }
 
   private attempt(args: readonly string[]): string | undefined {
@@ -49,8 +53,8 @@ export class Git {
     return status === 0 ? stdout.toString().replace(/\n$/, '') : undefined;
   }
 
-  private run(args: readonly string[], input?: string): Buffer {
-    const { status, stdout, stderr } = this.spawn(args, input);
+  private run(args: readonly string[], input?: string, env?: NodeJS.ProcessEnv): Buffer {
+    const { status, stdout, stderr } = this.spawn(args, input, env);
     return status === 0
       ? stdout
       : fail({
@@ -189,6 +193,37 @@ export class Git {
         .toString()
         .split('\n'),
     );
+  }
+
+  private hasCommit(criteria: readonly string[]): boolean {
+    return Boolean(this.attempt(['log', '-1', '--format=%H', '--full-history', ...criteria]));
+  }
+
+  /** Whether a path has ever had this word in it. */
+  everNamedFile(word: string): boolean {
+    return this.hasCommit(['--', `*${word}*`]);
+  }
+
+  /** Whether one of these files has ever held this text. */
+  everHeld(text: string, files: readonly string[]): boolean {
+    return this.hasCommit([`-S${text}`, '--', ...files.map((file) => this.fromTop(file))]);
+  }
+
+  /** Writes a commit's files in another folder, through an index of its own. */
+  writeTo(commit: string, folder: string, index: string): void {
+    const env = { ...process.env, GIT_INDEX_FILE: index };
+    const whole = ['-c', 'core.sparseCheckout=false', '-c', 'core.splitIndex=false'];
+    this.run([...whole, 'read-tree', commit], '', env);
+    this.run([...whole, 'checkout-index', '--all', '--force', `--prefix=${folder}/`], '', env);
+  }
+
+  /** On disk: what git ignores, and the submodules. A folder stands for all that is in it. */
+  outsideGit(): string[] {
+    const ignored = this.fields(['ls-files', '-z', '--others', '--ignored', '--exclude-standard', '--directory']);
+    const submodules = this.fields(['ls-files', '-z', '--stage']).flatMap(
+      (line) => /^160000 .*?\t(.*)/s.exec(line)?.[1] ?? [],
+    );
+    return [...ignored, ...submodules].map((path) => join(this.top, path.replace(/\/$/, '')));
   }
 
   trackedFiles(): string[] {

@@ -11,6 +11,8 @@ export interface LastPlan {
   /** Several are joined with commas. A bare `apply` then counts as for another. */
   readonly environment: string;
   readonly succeeded: boolean;
+  /** The leaves of a destroy plan, where the environment no longer has them. */
+  readonly departed?: readonly string[];
 }
 
 export function writeLastPlan(root: string, plan: LastPlan): void {

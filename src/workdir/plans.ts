@@ -47,7 +47,7 @@ export interface Seal {
 /** `saved` waits for `apply`. The others live only within one run, so that no later `apply` can pick them up. */
 export type PlanSlot = 'saved' | 'scratch' | 'remainder';
 
-const APPLIED_INPUTS = 'inputs.json';
+export const APPLIED_INPUTS = 'inputs.json';
 
 export const PLAN_ENDINGS = ['tfplan', 'json', 'txt'] as const;
 type Ending = (typeof PLAN_ENDINGS)[number];

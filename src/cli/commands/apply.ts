@@ -1,11 +1,14 @@
 import { resolve } from 'node:path';
 import { Option, type Command } from 'commander';
 import { fail } from '../../diagnostics/diagnostic.js';
+import type { Environment } from '../../project/environment-names.js';
+import type { RunResult } from '../../run/leaf/events.js';
+import type { Request } from '../../run/leaf/request.js';
 import { bundleFiles } from '../bundle-files.js';
 import type { Invocation } from '../invocation.js';
 import { collect, define, RUN_OPTIONS } from '../options.js';
 import type { RunOptions } from '../runner.js';
-import { selectedInAny, selectedInEach, wordingOf } from '../selection.js';
+import { selectedInAny, selectedInEach, wordingOf, type Selected } from '../selection.js';
 
 interface Options extends RunOptions {
   readonly bundle?: string[];
@@ -13,13 +16,18 @@ interface Options extends RunOptions {
 }
 
 async function applySaved(invocation: Invocation, paths: string[], options: Options): Promise<void> {
-  const [{ runCommand }, { apply }, { plannedEnvironment }] = await Promise.all([
+  const [{ runCommand, runSelected }, { apply }, { plannedEnvironment }, { withSavedDeparted }] = await Promise.all([
     import('../runner.js'),
     import('../../run/commands/apply.js'),
     import('../../run/seal/waiting.js'),
+    import('../departed/run.js'),
   ]);
   if (options.bundleDeferred !== undefined)
     fail({ message: '--bundle-deferred goes with --bundle.', fix: 'Add --bundle FILE, or use --replan.' });
+  const work = (requests: readonly Request[]): Promise<RunResult[]> =>
+    apply(requests, { replan: options.replan, scriptAfter: options.remoteStateAfterApply });
+  if (await withSavedDeparted(invocation, paths, options, (found) => runSelected(invocation, [found], options, work)))
+    return;
   if (invocation.environmentName === undefined) {
     const { project } = invocation;
     const { leaves, graph } = await selectedInAny(invocation, paths, { ...options, changed: undefined });
@@ -27,33 +35,45 @@ async function applySaved(invocation: Invocation, paths: string[], options: Opti
     const name = plannedEnvironment({ project, leaves, wording, everywhere: () => graph().leaves });
     invocation.setEnvironment(name, 'from the saved plans');
   }
-  await runCommand(invocation, paths, options, (requests) =>
-    apply(requests, { replan: options.replan, scriptAfter: options.remoteStateAfterApply }),
-  );
+  await runCommand(invocation, paths, options, work);
 }
 
 async function applyBundled(invocation: Invocation, paths: string[], options: Options, files: string[]): Promise<void> {
-  const [{ Runner }, { applyBundles }, { planDeferred }, { readBundles, checkDestination, environmentOf }] =
-    await Promise.all([
-      import('../runner.js'),
-      import('../../run/bundle/unpack.js'),
-      import('../../run/bundle/pack.js'),
-      import('../../run/bundle/format.js'),
-    ]);
+  const [
+    { Runner },
+    { applyBundles },
+    { planDeferred },
+    { readBundles, checkDestination, environmentOf },
+    { withBundledDeparted },
+  ] = await Promise.all([
+    import('../runner.js'),
+    import('../../run/bundle/unpack.js'),
+    import('../../run/bundle/pack.js'),
+    import('../../run/bundle/format.js'),
+    import('../departed/run.js'),
+  ]);
   const bundles = readBundles(files.map((file) => resolve(invocation.folder, file)));
   if (invocation.environmentName === undefined) invocation.setEnvironment(environmentOf(bundles), 'from the bundle');
   const next = options.bundleDeferred === undefined ? undefined : bundleFiles(invocation, options.bundleDeferred);
-  const runner = new Runner(invocation, options, await selectedInEach(invocation, paths, options));
-  if (next) for (const { environment } of runner.requests) checkDestination(next(environment.name));
-  const applied = await applyBundles(
-    runner.requests,
-    { replan: options.replan, scriptAfter: options.remoteStateAfterApply, replansLater: next !== undefined },
-    bundles,
-  );
-  runner.finish(applied);
-  if (!next || invocation.interrupted || applied.some(({ leaves }) => leaves.some(({ status }) => status === 'failed')))
-    return;
-  runner.finishAside(await planDeferred(runner.requests, applied, bundles, next));
+  const applyIn = async (selections: readonly Selected<Environment>[]): Promise<void> => {
+    const runner = new Runner(invocation, options, selections);
+    if (next) for (const { environment } of runner.requests) checkDestination(next(environment.name));
+    const applied = await applyBundles(
+      runner.requests,
+      { replan: options.replan, scriptAfter: options.remoteStateAfterApply, replansLater: next !== undefined },
+      bundles,
+    );
+    runner.finish(applied);
+    if (
+      !next ||
+      invocation.interrupted ||
+      applied.some(({ leaves }) => leaves.some(({ status }) => status === 'failed'))
+    )
+      return;
+    runner.finishAside(await planDeferred(runner.requests, applied, bundles, next));
+  };
+  if (!(await withBundledDeparted(invocation, paths, options, bundles, (found) => applyIn([found]))))
+    await applyIn(await selectedInEach(invocation, paths, options));
 }
 
 export function applyCommand(program: Command, invocation: Invocation): void {

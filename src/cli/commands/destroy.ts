@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Invocation } from '../invocation.js';
 import { define, RUN_OPTIONS } from '../options.js';
-import { runAction } from '../run-action.js';
+import type { RunOptions } from '../runner.js';
 
 export function destroyCommand(program: Command, invocation: Invocation): void {
   define(program, {
@@ -9,5 +9,11 @@ export function destroyCommand(program: Command, invocation: Invocation): void {
     description: 'show what would go, ask, and destroy the leaves in reverse order',
     examples: ['destroy -e dev', 'destroy -e pr-42 -y', 'destroy -e prod app/web --confirm prod'],
     options: [...RUN_OPTIONS, 'dryRun', 'script', 'accept', 'confirm', 'force'],
-  }).action(runAction(invocation, async (request) => (await import('../../run/commands/destroy.js')).destroy(request)));
+  }).action(async (paths: string[], options: RunOptions) => {
+    const [{ runDestroying }, { destroy }] = await Promise.all([
+      import('../departed/run.js'),
+      import('../../run/commands/destroy.js'),
+    ]);
+    await runDestroying(invocation, paths, options, async ([request]) => [await destroy(request!)]);
+  });
 }

@@ -2,7 +2,6 @@ import type { Command } from 'commander';
 import { bundleFiles } from '../bundle-files.js';
 import type { Invocation } from '../invocation.js';
 import { define, RUN_OPTIONS } from '../options.js';
-import { runInEachAction } from '../run-action.js';
 import type { RunOptions } from '../runner.js';
 
 interface Options extends RunOptions {
@@ -23,11 +22,15 @@ export function planCommand(program: Command, invocation: Invocation): void {
       '--bundle <file>',
       'also pack the plans into this file (for several environments, this folder), to apply elsewhere',
     )
-    .action(
-      runInEachAction<Options>(invocation, async (requests, options) => {
+    .action(async (paths: string[], options: Options) => {
+      const destroys = options.destroy || invocation.passed.some((arg) => /^--?destroy(=true)?$/.test(arg));
+      const run = destroys
+        ? (await import('../departed/run.js')).runDestroying
+        : (await import('../runner.js')).runCommand;
+      await run(invocation, paths, options, async (requests) => {
         if (options.bundle === undefined) return (await import('../../run/commands/plan.js')).plan(requests, options);
         const { planToBundles } = await import('../../run/bundle/pack.js');
         return planToBundles(requests, options, bundleFiles(invocation, options.bundle, options.shard?.index));
-      }),
-    );
+      });
+    });
 }

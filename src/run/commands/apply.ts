@@ -2,7 +2,7 @@ import { shellWord } from '../../compose/shell/quote.js';
 import { fail, failWithAll } from '../../diagnostics/diagnostic.js';
 import { putBackMadeFiles } from '../../workdir/kept-files.js';
 import type { Seal } from '../../workdir/plans.js';
-import { replanAdvice } from '../leaf/advice.js';
+import { advice, replanAdvice } from '../leaf/advice.js';
 import { approve, cautionsFor, guardsDeletes, type Proposal } from '../leaf/approval.js';
 import type { Outcome, RunResult } from '../leaf/events.js';
 import type { LeafRun, Turn } from '../leaf/leaf-run.js';
@@ -10,14 +10,17 @@ import type { Request } from '../leaf/request.js';
 import { changedInputs } from '../seal/staleness.js';
 import { verdictOn, type PlanFacts } from '../seal/verdict.js';
 import { notingPlan } from '../seal/waiting.js';
+import { keptForAbandoned, sparing, type Kept } from '../session/abandoned-needs.js';
 import { guardDependents } from '../session/dependents.js';
 import type { GuardOptions } from '../session/open.js';
 import { announceInheritance, openSavedPlans, type SavedPlans } from '../session/saved-plans.js';
-import { allOk, succeeded, type Session, type Stage } from '../session/session.js';
+import { allOk, succeeded, type LeafWork, type Session, type Stage } from '../session/session.js';
 import { withSessions } from '../session/sessions.js';
+import { settleAbandoned } from '../session/settle.js';
 import { applyAnew, applyPlan } from '../steps/apply.js';
 import { appliedOutputs, summaryOf } from '../steps/engine-plan.js';
 import { resolveInputs, type InputSource } from '../steps/inputs.js';
+import { ensureConnected } from '../steps/ready.js';
 import { runScript } from '../steps/script.js';
 import { Upstreams } from '../steps/upstreams.js';
 
@@ -72,9 +75,10 @@ async function applyLeaf(start: LeafRun, saved: SavedPlans, source: InputSource,
 }
 
 /** Saved plans were seen when they were made, so they are asked about only where that is not enough. */
-async function approveSaved(saved: SavedPlans, ask: boolean): Promise<void> {
+async function approveSaved(saved: SavedPlans, ask: boolean, kept: Kept): Promise<void> {
   const { run, leaves, request } = saved.session;
   const proposals = leaves.all.flatMap((leaf): Proposal[] => {
+    if (kept.has(leaf.path)) return [];
     const verdict = verdictOn(saved.facts.get(leaf.path)!);
     if ('seal' in verdict) return [{ leaf, plan: summaryOf(leaf, 'saved', verdict.seal) }];
     return saved.destroy && verdict.kind !== 'skip' ? [{ leaf }] : [];
@@ -110,7 +114,12 @@ async function openOrUndo(
   }
 }
 
-function applyEnvironment(saved: SavedPlans, source: InputSource, options: ApplyOptions): Promise<Outcome[]> {
+async function applyEnvironment(
+  saved: SavedPlans,
+  source: InputSource,
+  options: ApplyOptions,
+  kept: Kept,
+): Promise<Outcome[]> {
   const { session } = saved;
   const { consent, environment } = session.request;
   const mayTakeName = (leaf: LeafRun): boolean => guardsDeletes(leaf) || (leaf.sharers ?? []).length > 0;
@@ -123,18 +132,34 @@ function applyEnvironment(saved: SavedPlans, source: InputSource, options: Apply
     alone: options.replan && mayAsk,
     source,
   };
-  return session.runStage(stage, async (start) => {
+  const work: LeafWork = async (start) => {
     const { leaf, result } = await applyLeaf(start, saved, source, options);
     return { leaf: options.scriptAfter && result.plan ? await runScript(leaf) : leaf, result };
-  });
+  };
+  const outcomes = await sparing(session, kept, (rest) => rest.runStage(stage, work));
+  if (saved.destroy) await settleAbandoned(session, outcomes);
+  return outcomes;
+}
+
+/** What must stay, although its plan destroys it. */
+async function guardDestroy({ session, destroy }: SavedPlans): Promise<Kept> {
+  if (!destroy && session.request.departure)
+    fail({
+      message: `${session.request.environment.name} no longer has these leaves, so they can only be destroyed.`,
+      fix: `Run ${advice(session.request, 'destroy')}.`,
+    });
+  if (!destroy) return new Map();
+  await guardDependents(session);
+  return keptForAbandoned(session, ensureConnected);
 }
 
 /** Every plan is checked first. Then one environment after another is applied, until one does not finish. */
 async function rollOut(sessions: readonly Session[], options: ApplyOptions): Promise<RunResult[]> {
   const opened = await openOrUndo(sessions, options);
   opened.forEach(announceInheritance);
-  for (const saved of opened) if (saved.destroy) await guardDependents(saved.session);
-  for (const saved of opened) await approveSaved(saved, options.ask ?? false);
+  const kept = new Map<SavedPlans, Kept>();
+  for (const saved of opened) kept.set(saved, await guardDestroy(saved));
+  for (const saved of opened) await approveSaved(saved, options.ask ?? false, kept.get(saved)!);
 
   const source = new Upstreams(sessions[0]!.leaves, 'plan');
   const results: RunResult[] = [];
@@ -144,7 +169,9 @@ async function rollOut(sessions: readonly Session[], options: ApplyOptions): Pro
     const reason = `the rollout stopped in ${unfinished?.environment}`;
     if (!unfinished && sessions.length > 1) (options.beforehand ?? putBackFiles)(session);
     const skipped = session.handles.map(({ path }): Outcome => ({ path, status: 'skipped', reason, ms: 0 }));
-    results.push(session.result(unfinished ? skipped : await applyEnvironment(saved, source, options)));
+    results.push(
+      session.result(unfinished ? skipped : await applyEnvironment(saved, source, options, kept.get(saved)!)),
+    );
   }
   if (results.every(({ leaves }) => allOk(leaves)))
     for (const { plans } of sessions.flatMap(({ handles }) => handles)) plans.markUsed();

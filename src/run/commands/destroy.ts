@@ -3,13 +3,16 @@ import type { Seal } from '../../workdir/plans.js';
 import { approve } from '../leaf/approval.js';
 import type { Outcome, RunResult } from '../leaf/events.js';
 import type { Request } from '../leaf/request.js';
+import { keptForAbandoned, sparing } from '../session/abandoned-needs.js';
 import { guardDependents } from '../session/dependents.js';
 import { composeAndGuard } from '../session/open.js';
 import { allOk, type Session } from '../session/session.js';
 import { withSession } from '../session/sessions.js';
+import { settleAbandoned } from '../session/settle.js';
 import { applyPlan } from '../steps/apply.js';
 import { planSpecOf } from '../steps/engine-plan.js';
 import { planLeaf, turnAfterPlan, type Planning } from '../steps/plan.js';
+import { connectFor } from '../steps/ready.js';
 import { Upstreams } from '../steps/upstreams.js';
 
 function notDestroyed(outcome: Outcome): Outcome {
@@ -55,6 +58,9 @@ export function destroy(request: Request): Promise<RunResult> {
   return withSession(request, async (session) => {
     await composeAndGuard(session);
     await guardDependents(session);
-    return session.result(await destroyLeaves(session));
+    const kept = await keptForAbandoned(session, (leaf) => connectFor(leaf, 'plan'));
+    const outcomes = await sparing(session, kept, destroyLeaves);
+    await settleAbandoned(session, outcomes);
+    return session.result(outcomes);
   });
 }

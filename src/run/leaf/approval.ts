@@ -38,19 +38,21 @@ const loses = ({ plan }: Proposal): boolean => plan?.actions.some(({ action }) =
 
 /** Each environment whose name it takes to go ahead, with the reason. */
 export function cautionsFor(
-  { project, environment }: Request,
+  { project, environment, departure }: Request,
   verb: string,
   proposals: readonly Proposal[],
 ): Map<string, string> {
   const cautions = new Map<string, string>();
+  const views = departure ? [departure.today, ...departure.past] : [project];
+  const protects = (name: string): boolean => views.some(({ config }) => isProtected(config, name));
   const guarded = proposals.filter((each) => guardsDeletes(each.leaf) && loses(each)).map(({ leaf }) => leaf.path);
-  if (verb === 'Destroy' && isProtected(project.config, environment.name))
-    cautions.set(environment.name, 'It is protected.');
+  if (verb === 'Destroy' && protects(environment.name)) cautions.set(environment.name, 'It is protected.');
   else if (guarded.length > 0) cautions.set(environment.name, `Deletes are guarded in ${inWords(guarded, 3)}.`);
   for (const proposal of proposals) {
     for (const sharer of proposal.leaf.sharers ?? []) {
       const shares = `${proposal.leaf.path} shares its state with ${sharer.environment}`;
-      if (verb === 'Destroy' && sharer.isProtected) cautions.set(sharer.environment, `${shares}, which is protected.`);
+      if (verb === 'Destroy' && (sharer.isProtected || protects(sharer.environment)))
+        cautions.set(sharer.environment, `${shares}, which is protected.`);
       else if (sharer.guardsDeletes && loses(proposal))
         cautions.set(sharer.environment, `${shares}, where deletes are guarded.`);
     }

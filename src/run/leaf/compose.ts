@@ -8,6 +8,7 @@ import type { Engine } from '../../engine/engine.js';
 import type { Config } from '../../project/config.js';
 import type { Project } from '../../project/project.js';
 import { hooksFor, settingsFor } from '../../project/settings.js';
+import { vetDeparted } from './departed.js';
 import { runHooks } from './hooks.js';
 import { keyOf, processEnvOf, type LeafContext, type LeafHandle, type LeafRun } from './leaf-run.js';
 import type { Run } from './run.js';
@@ -52,7 +53,7 @@ export async function composeFrom(
   const composed = leaf.bootstrapBackend ? { ...own!, backend: leaf.bootstrapBackend } : own!;
   learnSecrets(leaf.run, project.config, own!);
   for (const warning of problems.all) leaf.run.reportProblem(warning);
-  const context = { ...leaf, project, composed, settings: composed.settings };
+  const context = await vetDeparted({ ...leaf, project, composed, settings: composed.settings });
   return { ...context, engine: leaf.run.commons.engineUse === 'none' ? NO_ENGINE : await engineFor(context) };
 }
 

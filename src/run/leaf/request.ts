@@ -1,6 +1,7 @@
 import type { Vars } from '../../compose/values/command-line.js';
 import type { Environment } from '../../project/environment-names.js';
 import type { Project } from '../../project/project.js';
+import type { PastCopy } from '../../workdir/past-copy.js';
 import type { Graph } from '../order/graph.js';
 import type { AbandonedState, Listener, PlanSummary } from './events.js';
 
@@ -36,6 +37,16 @@ export interface Wording {
   readonly environmentFrom?: string | undefined;
 }
 
+/** For a run that destroys leaves which their environment no longer has. */
+export interface Departure {
+  /** The checkout. */
+  readonly today: Project;
+  /** The project at the last commit of each leaf, where that is known. */
+  readonly past: readonly Project[];
+  /** Where the run works, unless that is the checkout. */
+  readonly copy?: PastCopy | undefined;
+}
+
 /** What the command line, or the dashboard, asks of a run. */
 export interface Request {
   readonly command: string;
@@ -57,6 +68,9 @@ export interface Request {
   readonly skipScript?: boolean | undefined;
   /** Destroy a leaf although a deployed one depends on it. */
   readonly force?: boolean | undefined;
+  readonly departure?: Departure | undefined;
+  /** The project at the last commit at which an environment listed a leaf. */
+  readonly lastSeen?: (leaf: string, environment: string) => Project | undefined;
   readonly colour: boolean;
   readonly consent: Consent;
   readonly interrupt: AbortSignal;

@@ -7,7 +7,7 @@ import { baseName, isWithin, ROOT } from '../../project/paths.js';
 import type { Project } from '../../project/project.js';
 import { topOf, treeAt } from '../../project/scope.js';
 import { isParallel, settingsFor, type Dependency } from '../../project/settings.js';
-import { isBranch, nodesOf, walkTree, type TreeNode } from '../../project/tree.js';
+import { holdsTerraform, isBranch, nodesOf, walkTree, type TreeNode } from '../../project/tree.js';
 import { endOf, Graph, startOf, type Edge } from './graph.js';
 
 const firstNode = ({ path, entries }: TreeNode): string => (entries ? startOf(path) : path);
@@ -63,7 +63,10 @@ class GraphBuilder {
   }
 
   include(path: string): void {
-    if (!this.edges.has(path) && !this.edges.has(startOf(path))) this.addTree(topOf(this.project, path));
+    const lacks = (): boolean => !this.edges.has(path) && !this.edges.has(startOf(path));
+    if (lacks()) this.addTree(topOf(this.project, path));
+    // Only other environments list it, and it is here to be destroyed.
+    if (lacks() && !isBranch(this.project, path) && holdsTerraform(this.project, path)) this.addTree(path);
   }
 
   /** The nodes that a dependency names. */

@@ -7,7 +7,7 @@ import { baseName, isGlob, leavesProject, levelsOf, parentPath, ROOT } from '../
 import type { Project } from '../../project/project.js';
 import { treeAt } from '../../project/scope.js';
 import { settingsFor, type Settings } from '../../project/settings.js';
-import { leavesOf } from '../../project/tree.js';
+import { leavesOf, walkTree } from '../../project/tree.js';
 import { buildGraph } from './build-graph.js';
 import type { Graph } from './graph.js';
 
@@ -16,6 +16,8 @@ export interface Criteria {
   readonly paths: readonly string[];
   /** Take a folder that is no leaf for one, as `clean` must. */
   readonly anyFolder?: boolean | undefined;
+  /** Take leaves that only other environments list, as a destroy must. */
+  readonly unlisted?: boolean | undefined;
   /** They may decide which environment an input comes from. */
   readonly vars?: Vars;
   readonly exclude?: readonly string[];
@@ -59,7 +61,7 @@ async function leavesAt(
   project: Project,
   pattern: string,
   environment: Environment | undefined,
-  anyFolder: boolean,
+  { anyFolder, unlisted }: Criteria,
   problems: Diagnostics,
 ): Promise<string[]> {
   const folder = fixedPart(project, pattern);
@@ -75,7 +77,7 @@ async function leavesAt(
         )}?`,
       });
   }
-  const tree = treeAt(project, folder, environment, problems);
+  const tree = (unlisted ? walkTree : treeAt)(project, folder, environment, problems);
   if (!tree.entries && !anyFolder) refuseNonLeaf(project, tree.path);
   const leaves = leavesOf(tree);
   if (folder === pattern) return leaves;
@@ -88,12 +90,12 @@ async function leavesAt(
 async function namedLeaves(
   project: Project,
   environment: Environment | undefined,
-  { paths, anyFolder = false }: Criteria,
+  criteria: Criteria,
 ): Promise<string[]> {
   const problems = new Diagnostics();
   const named = new Set<string>();
-  for (const path of paths) {
-    const leaves = await problems.attemptAsync(() => leavesAt(project, path, environment, anyFolder, problems));
+  for (const path of criteria.paths) {
+    const leaves = await problems.attemptAsync(() => leavesAt(project, path, environment, criteria, problems));
     for (const leaf of leaves ?? []) named.add(leaf);
   }
   problems.throwIfErrors();

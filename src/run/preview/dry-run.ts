@@ -12,6 +12,7 @@ import { requireCommand, tfGuards, tfStage } from '../commands/tf.js';
 import { processEnvOf, stateLocation, type LeafRun } from '../leaf/leaf-run.js';
 import type { Request } from '../leaf/request.js';
 import { Queue } from '../order/queue.js';
+import { keptForAbandoned, type Kept } from '../session/abandoned-needs.js';
 import { neededBy, stillDeployed, unselectedDependents } from '../session/dependents.js';
 import { composeAndGuardAll, STATELESS, type GuardOptions } from '../session/open.js';
 import { readerInTheWay, readersElsewhere } from '../session/other-environments.js';
@@ -65,6 +66,12 @@ function obstacleIn(leaf: LeafRun): string | undefined {
   return problems.all.map(({ message }) => `${message} A real run would refuse.`)[0];
 }
 
+/** What a destroy would keep for the sake of abandoned states. No backend is read to see whether those are empty. */
+async function keptIn(session: Session, { nature, reverse }: Omit<Stage, 'name'>): Promise<Kept> {
+  const destroys = nature === 'changes' && reverse && ['destroy', 'apply'].includes(session.request.command);
+  return destroys ? keptForAbandoned(session, undefined) : new Map();
+}
+
 /** Previews each leaf in the order of the real stage. A leaf that would not be reached gets no commands. */
 async function previewStage(
   session: Session,
@@ -72,7 +79,9 @@ async function previewStage(
   stage: Omit<Stage, 'name'>,
   preview: (leaf: LeafRun) => Promise<Previewed>,
 ): Promise<DryLeaf[]> {
-  const queue = new Queue(orderFor(session.request, stage));
+  const kept = await keptIn(session, stage);
+  const leaves = session.request.leaves.filter((path) => !kept.has(path));
+  const queue = new Queue(orderFor({ ...session.request, leaves }, stage));
   const found: DryLeaf[] = [];
   let failing: string | undefined;
   for (let next = queue.take(); next; next = queue.take()) {
@@ -86,7 +95,7 @@ async function previewStage(
     found.push(dry);
     queue.finish(leaf.path, obstacle !== undefined || (effect === 'stops' && stage.nature === 'changes'));
   }
-  return found;
+  return [...found, ...[...kept].map(([path, reason]) => withoutCommands(path, `It is ${reason}.`))];
 }
 
 /** A refused run starts nothing, in any leaf. Nothing when there is no reason to refuse. */

@@ -13,7 +13,7 @@ import type { Request, Wording } from '../leaf/request.js';
 import { isWaiting } from './statuses.js';
 
 /** For each environment, those of the leaves that have a plan waiting. */
-export function waitingPlans({ root }: Project, leaves: readonly string[]): Map<string, string[]> {
+export function waitingPlans({ root }: Pick<Project, 'root'>, leaves: readonly string[]): Map<string, string[]> {
   const found = new Map<string, string[]>();
   const ignored = new Diagnostics();
   for (const leaf of leaves) {

@@ -1,6 +1,7 @@
 import { Diagnostics, type Problem } from '../../diagnostics/diagnostic.js';
 import { inWords } from '../../diagnostics/suggest.js';
 import { resourcesIn } from '../../workdir/state-files.js';
+import { isListedToday } from '../leaf/departed.js';
 import type { LeafRun } from '../leaf/leaf-run.js';
 import type { Request } from '../leaf/request.js';
 import { hasNoLocalState } from '../state/former-places.js';
@@ -17,11 +18,14 @@ async function isDeployed(start: LeafRun): Promise<boolean> {
 }
 
 /** The leaves outside the selection that a destroy must not pull the ground from. */
-export function unselectedDependents({ graph, leaves, force }: Request): string[] {
+export function unselectedDependents({ graph, leaves, force, departure, environment }: Request): string[] {
   if (force) return [];
   graph.check(graph.leaves);
   const selected = new Set(leaves);
-  return graph.withDependents(leaves).filter((leaf) => !selected.has(leaf));
+  // What depended on a leaf at its last commit, and is still here, no longer does.
+  const hasLetGo = (path: string): boolean =>
+    departure?.copy !== undefined && isListedToday(departure, { path, environment });
+  return graph.withDependents(leaves).filter((leaf) => !selected.has(leaf) && !hasLetGo(leaf));
 }
 
 /** The selected leaves that another one depends on. */

@@ -5,6 +5,7 @@ import type { Project } from '../../project/project.js';
 import { restoreLeaves, snapshotLeaf } from '../../workdir/snapshot.js';
 import { lastPrepOf } from '../../workdir/survey.js';
 import { composeLeafRun } from '../leaf/compose.js';
+import { runThatReads } from '../leaf/departed.js';
 import { leafHandle, type LeafRun, type Target } from '../leaf/leaf-run.js';
 import type { Run } from '../leaf/run.js';
 import { guardErroredState, guardLocation, guardUnownedState } from '../state/guards.js';
@@ -50,11 +51,12 @@ export async function leavingAsFound<T>(
 
 /** Locks, composes and guards a leaf that is not selected in its environment, for work that only reads. */
 export function withUnselectedLeaf<T>(
-  run: Run,
+  reader: Run,
   target: Target,
   vars: Vars,
   work: (leaf: LeafRun) => Promise<T>,
 ): Promise<T> {
+  const run = runThatReads(reader, target);
   const { project, environment } = run.request;
   const handle = leafHandle(run, target);
   const visit = async (): Promise<T> => {
