@@ -1,0 +1,90 @@
+// What a SOPS file shows without a key: its names, and whether a value changed.
+import { createHash } from 'node:crypto';
+import { ColonizeError, fail } from '../../diagnostics/diagnostic.js';
+import type { Position, Source } from '../../diagnostics/source.js';
+import { parseJson } from '../../hcl/json.js';
+import { entriesOf, valueAt, type Value } from '../../hcl/value.js';
+import { parseYaml } from '../../project/yaml.js';
+
+export interface SopsFile {
+  readonly entries: readonly { name: string; at: Position; digest: string }[];
+}
+
+/** A SOPS file as it is written: the values, still encrypted, and the `sops` entry beside them. */
+export interface SopsDocument {
+  readonly values: ReadonlyMap<string, Value>;
+  readonly metadata: Value;
+}
+
+export const sopsFormatOf = (path: string): 'json' | 'yaml' => (path.endsWith('.json') ? 'json' : 'yaml');
+
+/** SOPS writes a comment inside a list as one more item. */
+export const isEncryptedComment = (value: Value): boolean =>
+  value.kind === 'string' && value.value.startsWith('ENC[AES256_GCM,') && value.value.endsWith(',type:comment]');
+
+function parseConcealed(source: Source): Value | undefined {
+  if (source.text.trim() === '') return undefined;
+  const format = sopsFormatOf(source.path);
+  try {
+    return format === 'json' ? parseJson(source) : parseYaml(source);
+  } catch (error) {
+    if (!(error instanceof ColonizeError)) throw error;
+    // The parsers' messages quote the text, which may be a secret that is not encrypted yet.
+    const where = { at: error.diagnostics[0]?.at, path: source.path, concealed: true };
+    if (error.message.includes('more than one document')) {
+      const message = `${source.path} holds more than one YAML document.`;
+      fail({ ...where, message, fix: 'Keep the values in one document, with no --- between them.' });
+    }
+    return fail({
+      ...where,
+      message: `${source.path} cannot be read as ${format.toUpperCase()} values.`,
+      fix: 'Look at this line for a syntax error, a repeated name or a merge conflict. Edit the file only with sops.',
+    });
+  }
+}
+
+export function readSopsDocument(source: Source): SopsDocument {
+  const values = new Map(entriesOf(parseConcealed(source)));
+  const metadata = values.get('sops');
+  if (!metadata || valueAt(metadata, 'mac')?.kind !== 'string') {
+    fail({
+      path: source.path,
+      concealed: true,
+      message: `${source.path} is not encrypted: it has no SOPS metadata.`,
+      fix: `Encrypt it: sops --encrypt --in-place ${source.path}`,
+    });
+  }
+  values.delete('sops');
+  return { values, metadata };
+}
+
+function withoutLayout(value: Value): unknown {
+  if (value.kind === 'list') return value.items.filter((item) => !isEncryptedComment(item)).map(withoutLayout);
+  if (value.kind !== 'map') return { ...value, at: undefined };
+  return { entries: [...value.entries.keys()].sort().map((key) => [key, withoutLayout(value.entries.get(key)!)]) };
+}
+
+export function parseSopsFile(source: Source): SopsFile {
+  const entries = [...readSopsDocument(source).values].map(([name, value]) => ({
+    name,
+    at: value.at ?? { source, offset: 0 },
+    digest: createHash('sha256')
+      .update(JSON.stringify(withoutLayout(value)))
+      .digest('hex'),
+  }));
+  return { entries };
+}
+
+const CIPHERTEXT = /ENC\[AES256_GCM,data:[\w+/=]*,iv:[\w+/=]+,tag:[\w+/=]+,type:(?!comment\])\w+\]/;
+
+/** Where a plain values file shows that SOPS wrote it. Every format has at least its MAC in this form. */
+export function sopsMarkIn(source: Source): Position | undefined {
+  if (!source.text.includes('ENC[AES256_GCM,')) return undefined;
+  let offset = 0;
+  for (const line of source.text.split('\n')) {
+    const found = /^\s*(#|\/\/)/.test(line) ? null : CIPHERTEXT.exec(line);
+    if (found) return { source, offset: offset + found.index };
+    offset += line.length + 1;
+  }
+  return undefined;
+}
