@@ -2,6 +2,7 @@ import { canonical } from '../hcl/print.js';
 import { ROOT } from '../project/paths.js';
 import type { Project } from '../project/project.js';
 import type { ComposedLeaf } from './composed-leaf.js';
+import { identityOfFetched } from './fetched.js';
 import { describeSource } from './input-environments.js';
 import { pinIdentity } from './providers/lock-file.js';
 import { relevantPins } from './providers/needs.js';
@@ -47,6 +48,8 @@ export function comparableParts(project: Project, leaf: ComposedLeaf): Map<strin
     aspects.set(`the variable ${name}`, anywhere(text, mentions(at.source.text)));
   for (const { name, path, output, environment } of leaf.inputs)
     aspects.set(`the source of the input ${name}`, `${describeSource({ path, environment })}\0${output}`);
+  for (const each of leaf.fetched)
+    aspects.set(`the ${each.kind === 'sops' ? 'value' : 'source of the input'} ${each.name}`, identityOfFetched(each));
   for (const pin of relevantPins(project, leaf)) aspects.set(`the pin of ${pin.address}`, pinIdentity(pin));
   if (leaf.script) aspects.set('the setup script', anywhere(leaf.script.text, mentions(leaf.script.source)));
   const { type, settings, workspace = '' } = leaf.backend;

@@ -8,6 +8,7 @@ import type { Project } from '../project/project.js';
 import { settingsFor, type Input } from '../project/settings.js';
 import { composeBackend } from './backend.js';
 import type { Code, ComposedLeaf, Values } from './composed-leaf.js';
+import { takeEncrypted, unknownUntilRun, type Fetched } from './fetched.js';
 import { Sources } from './gather-terraform.js';
 import { withEnvironmentsNamed } from './input-environments.js';
 import { composePins } from './providers/pins.js';
@@ -19,7 +20,7 @@ import { workspaceWishes } from './state/workspace-wishes.js';
 import { variablesOf, type Variables } from './terraform/files.js';
 import { refuseFlattenedModules } from './terraform/flatten.js';
 import { backendLookup } from './terraform/scope.js';
-import { checkVariableName, override, type Bindings } from './values/binding.js';
+import { checkVariableName, noValueNamed, override, type Bindings } from './values/binding.js';
 import { commandLineBinding, type Vars } from './values/command-line.js';
 import { derivedLines, deriveValues } from './values/derived.js';
 import { plainValues } from './values/plain.js';
@@ -36,14 +37,19 @@ export async function composeLeaf(
 ): Promise<ComposedLeaf | undefined> {
   const composer = new Composer(project, path, environment, vars);
   const leaf = await composer.problems.attemptAsync(() => composer.compose());
-  for (const diagnostic of composer.problems.all)
-    problems.add(concealed(diagnostic, project.config, composer.variables));
+  for (const diagnostic of composer.problems.all) {
+    const meant = composer.fetched.find(({ name }) => diagnostic.message === noValueNamed(name));
+    problems.add(
+      concealed({ ...diagnostic, ...(meant && unknownUntilRun(meant.name)) }, project.config, composer.variables),
+    );
+  }
   return composer.problems.errorCount === 0 ? leaf : undefined;
 }
 
 class Composer {
   readonly problems = new Diagnostics();
   variables: Variables | undefined;
+  fetched: readonly Fetched[] = [];
 
   constructor(
     private readonly project: Project,
@@ -56,19 +62,29 @@ class Composer {
     const { project, path, environment, problems } = this;
     const folders = envFolders(project, path);
     let settings = problems.attempt(() => settingsFor(project, path, environment));
-    const inputs = settings?.inputs.filter(({ name }) => !Object.hasOwn(this.vars, name)) ?? [];
-    for (const { name, at } of inputs) problems.attempt(() => checkVariableName(name, at));
+    const isNotGiven = ({ name }: { name: string }): boolean => !Object.hasOwn(this.vars, name);
+    const inputs = settings?.inputs.filter(isNotGiven) ?? [];
+    const commands = settings?.commands.filter(isNotGiven).map((each) => ({ ...each, kind: 'command' as const })) ?? [];
+    this.fetched = commands;
+    for (const { name, at } of [...inputs, ...commands]) problems.attempt(() => checkVariableName(name, at));
     const sources = new Sources(project, path, environment, folders, settings, problems);
     let units = sources.units();
     this.variables = variablesOf(units);
 
     const composed = this.values(folders, inputs);
     if (!composed || !settings) return undefined;
-    const { values, plain, derived, valuesMode } = composed;
+    const { values, plain, derived, valuesMode, fetched } = composed;
     let code = NO_CODE;
     if (sources.code.length > 0) {
       const context = project.runsCode
-        ? new (await import('./render/index.js')).Context(project, path, environment, values, inputs, valuesMode)
+        ? new (await import('./render/index.js')).Context(
+            project,
+            path,
+            environment,
+            values,
+            [...inputs, ...fetched],
+            valuesMode,
+          )
         : undefined;
       if (context) await sources.render(context);
       code = context
@@ -82,7 +98,19 @@ class Composer {
     const script = problems.attempt(() => this.script(values));
     const processEnv = composeProcessEnv(project, folders, environment, values, problems);
     const { variables } = this;
-    const written = { path, environment, settings, inputs, values, valuesMode, units, code, variables, processEnv };
+    const written = {
+      path,
+      environment,
+      settings,
+      inputs,
+      fetched,
+      values,
+      valuesMode,
+      units,
+      code,
+      variables,
+      processEnv,
+    };
     const rewritten = rewriteTerraform(project, written, problems);
     if (settings.flatten) refuseFlattenedModules(project, written, problems);
     const leaf: ComposedLeaf = {
@@ -94,6 +122,7 @@ class Composer {
       plain,
       derived,
       valuesMode,
+      fetched,
       templates: sources.templates,
       units: rewritten.units,
       unreadFiles: sources.unreadFiles,
@@ -131,7 +160,7 @@ class Composer {
     // With a values file unread, every use of its values would be reported as a mistake too.
     if (problems.errorCount > errorsBefore) return undefined;
     // An input replaces a value of its name, and is not known until a run.
-    for (const { name } of inputs) for (const bindings of [plain, lines]) bindings.delete(name);
+    for (const { name } of [...inputs, ...this.fetched]) for (const bindings of [plain, lines]) bindings.delete(name);
 
     const given = Object.entries(this.vars).map(([name, text]) =>
       commandLineBinding(name, text, plain.get(name), this.variables?.described.get(name)),
@@ -144,7 +173,10 @@ class Composer {
     }
     const values = derived.size === 0 ? plain : new Map(plain);
     derived.forEach((binding, name) => values.set(name, binding));
-    return { values, plain, derived, valuesMode: mode & derivedMode };
+    this.fetched = [...takeEncrypted([values, plain, derived], merge), ...this.fetched];
+    // A derived value has replaced these.
+    for (const name of derived.keys()) if (plain.get(name)?.encrypted) plain.delete(name);
+    return { values, plain, derived, valuesMode: mode & derivedMode, fetched: this.fetched };
   }
 
   private script(values: Bindings): ComposedLeaf['script'] {

@@ -3,6 +3,7 @@ import type { DotenvEntry } from '../project/dotenv.js';
 import type { Environment } from '../project/environment-names.js';
 import type { Input, Settings } from '../project/settings.js';
 import type { Backend } from './backend.js';
+import type { Fetched } from './fetched.js';
 import type { Pins } from './providers/lock-file.js';
 import type { RenderedFile } from './render/index.js';
 import type { TerraformSource, Variables } from './terraform/files.js';
@@ -16,6 +17,8 @@ export interface Values {
   readonly derived: Bindings;
   /** The permission bits that all files behind the values have. */
   readonly valuesMode: number;
+  /** What a run must decrypt or get from a command. None of it is among the values. */
+  readonly fetched: readonly Fetched[];
 }
 
 export interface Code {

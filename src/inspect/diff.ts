@@ -1,5 +1,6 @@
 import { structuredPatch } from 'diff';
 import type { ComposedLeaf } from '../compose/composed-leaf.js';
+import { identityOfFetched } from '../compose/fetched.js';
 import { describeSource } from '../compose/input-environments.js';
 import { pinIdentity, type Pin } from '../compose/providers/lock-file.js';
 import { relevantPins } from '../compose/providers/needs.js';
@@ -40,10 +41,25 @@ function downToKeys(kind: Found['kind'], name: string, left: Value | undefined, 
     .flatMap((key) => downToKeys(kind, name + step(key), valueAt(left, key), valueAt(right, key)));
 }
 
+/** With no key, a value counts as changed when its ciphertext is. */
+function encryptedIn({ fetched }: ComposedLeaf): Map<string, Value> {
+  return new Map(
+    fetched.flatMap((each) => (each.kind === 'sops' ? [[each.name, stringValue(identityOfFetched(each))]] : [])),
+  );
+}
+
 function values(left: ComposedLeaf, right: ComposedLeaf, masking: Masking): Found[] {
-  return union(left.values.keys(), right.values.keys())
+  const [here, there] = [encryptedIn(left), encryptedIn(right)];
+  return union([...left.values.keys(), ...here.keys()], [...right.values.keys(), ...there.keys()])
     .sort()
     .flatMap((name) => {
+      if (here.has(name) || there.has(name)) {
+        const [one, other] = [
+          here.get(name) ?? left.values.get(name)?.value,
+          there.get(name) ?? right.values.get(name)?.value,
+        ];
+        return sameValue(one, other) ? [] : { kind: 'value', name, left: one, right: other, hidden: true };
+      }
       const [a, b] = [left.values.get(name), right.values.get(name)];
       // That the environment's name differs goes without saying.
       if ((a?.origin === 'automatic' && b?.origin === 'automatic') || sameValue(a?.value, b?.value)) return [];
@@ -147,9 +163,14 @@ function compare(project: Project, left: ComposedLeaf, right: ComposedLeaf, mask
   );
   return [
     ...values(left, right, masking),
-    ...both('input', ({ inputs }) =>
-      inputs.map((input) => [input.name, stringValue(`${input.output} of ${describeSource(input)}`)]),
-    ).map((found) => ({ ...found, hidden: false })),
+    ...both('input', ({ inputs, fetched }) => [
+      ...inputs.map((input) => [input.name, stringValue(`${input.output} of ${describeSource(input)}`)] as const),
+      ...fetched.flatMap((each) =>
+        each.kind === 'command'
+          ? [[each.name, stringValue(`${masking.text(each.run)}${each.json ? ' (JSON)' : ''}`)] as const]
+          : [],
+      ),
+    ]).map((found) => ({ ...found, hidden: false })),
     ...sources(left, right, masking),
     ...pins(project, left, right),
     ...(isSupplied ? [] : both('backend', ({ backend }) => [['type', stringValue(backend.type)], ...backend.settings])),

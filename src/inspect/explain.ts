@@ -7,6 +7,7 @@ import { fail } from '../diagnostics/diagnostic.js';
 import { didYouMean } from '../diagnostics/suggest.js';
 import { asText, entriesOf, stringValue, type Value } from '../hcl/value.js';
 import type { Project } from '../project/project.js';
+import type { CommandInput } from '../project/settings.js';
 import { explainProviders, type ExplainedProviders } from './explain-providers.js';
 import { MASKED, Masking } from './masking.js';
 import { placeAt, type Place } from './place.js';
@@ -44,12 +45,13 @@ export interface Explanation extends ExplainedProviders {
   readonly inputs: Readonly<
     Record<
       string,
-      Place & {
-        readonly from: string;
-        readonly environment: string | undefined;
-        readonly output: string;
-        readonly mock: Value | undefined;
-      }
+      | (Place & {
+          readonly from: string;
+          readonly environment: string | undefined;
+          readonly output: string;
+          readonly mock: Value | undefined;
+        })
+      | (Place & Pick<CommandInput, 'run' | 'json' | 'sensitive'>)
     >
   >;
   readonly hooks: readonly (Place & { readonly when: readonly string[]; readonly run: string })[];
@@ -82,9 +84,12 @@ function keysOf(
   });
 }
 
-function explainValue(binding: Binding, masking: Masking): ExplainedValue {
-  const sensitive = masking.hides(binding);
-  const shown = (each: Binding, hidden = masking.hides(each)): Setting & { origin: Binding['origin'] } => ({
+function explainValue(binding: Binding, masking: Masking, isEncrypted: boolean): ExplainedValue {
+  const sensitive = isEncrypted || masking.hides(binding);
+  const shown = (
+    each: Binding,
+    hidden = isEncrypted || masking.hides(each),
+  ): Setting & { origin: Binding['origin'] } => ({
     value: hidden ? MASKED : each.value,
     ...placeAt(each.at),
     origin: each.origin,
@@ -102,6 +107,10 @@ function explainValue(binding: Binding, masking: Masking): ExplainedValue {
 function explainLeaf(project: Project, leaf: ComposedLeaf, name: string | undefined, masking: Masking): Explanation {
   const { path, environment, backend, settings } = leaf;
   const wanted = (entry: { name: string }): boolean => name === undefined || entry.name === name;
+  const encrypted = new Map(
+    leaf.fetched.flatMap((each) => (each.kind === 'sops' ? [[each.name, each.binding] as const] : [])),
+  );
+  const commands = leaf.fetched.flatMap((each) => (each.kind === 'command' && wanted(each) ? each : []));
   const shownSettings = new Map([...backend.settings].map(([key, value]) => [key, masking.setting(key, value)]));
   const workspace = backend.workspace && asText(masking.setting('workspace', stringValue(backend.workspace)));
   const variables = Object.fromEntries(
@@ -118,9 +127,9 @@ function explainLeaf(project: Project, leaf: ComposedLeaf, name: string | undefi
     environment: environment.name,
     chain: environment.chain,
     values: Object.fromEntries(
-      sortedBindings(leaf.values)
+      sortedBindings(new Map([...leaf.values, ...encrypted]))
         .filter(wanted)
-        .map((binding) => [binding.name, explainValue(binding, masking)]),
+        .map((binding) => [binding.name, explainValue(binding, masking, encrypted.has(binding.name))]),
     ),
     templates: leaf.templates.map(({ name, path: file, selected, reason }) => ({ name, file, selected, reason })),
     inherited: leaf.units.flatMap(({ role, source }) =>
@@ -135,14 +144,27 @@ function explainLeaf(project: Project, leaf: ComposedLeaf, name: string | undefi
         [...shownSettings].map(([key, value]) => [key, { value, ...placeAt(backend.settings.get(key)!.at) }]),
       ),
     },
-    inputs: Object.fromEntries(
-      leaf.inputs
+    inputs: Object.fromEntries<Explanation['inputs'][string]>([
+      ...commands.map(
+        ({ name, run, json, sensitive, at }) =>
+          [name, { run: masking.text(run), json, sensitive, ...placeAt(at) }] as const,
+      ),
+      ...leaf.inputs
         .filter(wanted)
-        .map(({ name, path: from, environment: source, output, mock, at }) => [
-          name,
-          { from, environment: source, output, mock: mock && masking.hidesName(name) ? MASKED : mock, ...placeAt(at) },
-        ]),
-    ),
+        .map(
+          ({ name, path: from, environment: source, output, mock, at }) =>
+            [
+              name,
+              {
+                from,
+                environment: source,
+                output,
+                mock: mock && masking.hidesName(name) ? MASKED : mock,
+                ...placeAt(at),
+              },
+            ] as const,
+        ),
+    ]),
     hooks: settings.hooks.map(({ when, run, at }) => ({ when, run: masking.text(run), ...placeAt(at) })),
     ...explainProviders(project, leaf),
   };
@@ -159,7 +181,9 @@ export function explain(
   if (
     name !== undefined &&
     leaves.length > 0 &&
-    !leaves.some(({ values, inputs }) => values.has(name) || inputs.some((input) => input.name === name))
+    !leaves.some(
+      ({ values, inputs, fetched }) => values.has(name) || [...inputs, ...fetched].some((input) => input.name === name),
+    )
   ) {
     const known = new Set(leaves.flatMap(({ values }) => [...values.keys()]));
     fail({

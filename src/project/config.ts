@@ -54,6 +54,7 @@ export const WARNINGS = [
   'engine-version-file',
   'tracked-by-git',
   'not-in-ledger',
+  'skipped-name',
   'dropped-command',
   'unknown-key',
   'encoding',

@@ -5,6 +5,8 @@ export function valuesNaming({ vals_file_env_post_string: ending }: Config): Nam
   return (name) => [name + ending, `${name}${ending}.json`, `${name}${ending}.yaml`, `${name}${ending}.yml`];
 }
 
+export const sopsNaming: Naming = (name) => [`${name}.sops.yaml`, `${name}.sops.yml`, `${name}.sops.json`];
+
 export function derivedNaming(config: Config): Naming {
   return (_, isBase) => (isBase ? [config.derived_file] : []);
 }
@@ -24,7 +26,7 @@ export const settingsNaming: Naming = (name, isBase) =>
 
 /** The kinds of file in an environments folder that are named after an environment. */
 export function envFileNamings(config: Config): Naming[] {
-  return [valuesNaming(config), backendNaming, dotenvNaming, lockNaming, settingsNaming];
+  return [valuesNaming(config), sopsNaming, backendNaming, dotenvNaming, lockNaming, settingsNaming];
 }
 
 /** The environment that a file in an environments folder is named after. */

@@ -24,6 +24,7 @@ const hook = v.object({
   failed: steps,
   run: described("Shell text, run in the leaf's folder.", someText),
   environments: v.optional(described('Run only in these environments, and those that extend them.', v.array(someText))),
+  once: v.optional(described('Run once a run, in this folder, for all the leaves below.', v.boolean())),
 });
 
 const retries = v.object({
@@ -38,7 +39,10 @@ const retries = v.object({
 });
 
 const input = v.object({
-  from: described('The leaf whose output it is.', someText),
+  from: v.optional(described('The leaf whose output it is.', someText)),
+  run: v.optional(described('In place of "from": shell text whose output it is, run in this folder.', someText)),
+  json: v.optional(described("Parse the command's output as JSON.", v.boolean())),
+  sensitive: v.optional(described("Whether the command's output is secret. It is by default.", v.boolean())),
   output: v.optional(
     described("The output's name, if it is not the variable's. Keys and indexes may follow.", someText),
   ),
@@ -64,7 +68,7 @@ export const settingsSchema = v.object({
   parallel: v.optional(described('On a branch: drop the order among its own entries.', v.boolean())),
   flatten: v.optional(described("Combine the Terraform in a leaf's sub-folders with its own.", v.boolean())),
   inputs: v.nullish(
-    described('Variables that are set from the outputs of other leaves.', v.record(v.string(), input)),
+    described('Variables that are set from the outputs of other leaves, or of commands.', v.record(v.string(), input)),
     {},
   ),
   tags: texts('Names to select by, with --tag.'),
@@ -75,6 +79,41 @@ export interface SettingsFile {
   readonly data: v.InferOutput<typeof settingsSchema>;
   readonly document: Value;
   at(...path: (string | number)[]): Position;
+}
+
+function refuseSplicing(run: string, what: string, at: Position, problems: Diagnostics): void {
+  const name = /\$\{var\.([^}]*)\}/.exec(run)?.[1];
+  if (name !== undefined)
+    problems.error({
+      at,
+      message: `Values are never spliced into ${what}.`,
+      fix: `Read it from the environment: "$TF_VAR_${name}".`,
+    });
+}
+
+function checkInputKeys(
+  entry: v.InferOutput<typeof input>,
+  at: (...keys: string[]) => Position,
+  problems: Diagnostics,
+): void {
+  if (entry.from === undefined && entry.run === undefined)
+    return problems.error({
+      at: at(),
+      message: 'This input does not say where it comes from.',
+      fix: 'Add "from" with a leaf, or "run" with a command.',
+    });
+  const [kind, others] =
+    entry.run === undefined
+      ? ['from', ['json', 'sensitive'] as const]
+      : ['run', ['from', 'output', 'environment', 'mock'] as const];
+  for (const key of others)
+    if (entry[key] !== undefined)
+      problems.error({
+        at: at(key),
+        message: `An input with "${kind}" cannot have "${key}".`,
+        fix: 'Remove one of them.',
+      });
+  if (entry.run !== undefined) refuseSplicing(entry.run, "an input's command", at('run'), problems);
 }
 
 export function parseSettings(source: Source): SettingsFile {
@@ -91,15 +130,10 @@ export function parseSettings(source: Source): SettingsFile {
         fix: 'Add before, after or failed, such as before: [plan].',
       });
     }
-    const name = /\$\{var\.([^}]*)\}/.exec(entry.run)?.[1];
-    if (name !== undefined) {
-      problems.error({
-        at: at('hooks', index, 'run'),
-        message: "Values are never spliced into a hook's command.",
-        fix: `Read it from the environment: "$TF_VAR_${name}".`,
-      });
-    }
+    refuseSplicing(entry.run, "a hook's command", at('hooks', index, 'run'), problems);
   });
+  for (const [name, entry] of Object.entries(data?.inputs ?? {}))
+    checkInputKeys(entry, (...keys) => at('inputs', name, ...keys), problems);
   data?.retries?.on?.forEach((pattern, index) => {
     try {
       retryPattern(pattern);

@@ -14,7 +14,17 @@ import { parseSettings, PHASES, type Moment, type Phase, type SettingsFile, type
 export interface Hook {
   readonly when: readonly Moment[];
   readonly run: string;
+  readonly once: boolean;
+  /** The leaf or branch whose settings name it. */
+  readonly folder: string;
   readonly at: Position;
+}
+
+/** An input that is a program's output. */
+export interface CommandInput extends Pick<Hook, 'run' | 'folder' | 'at'> {
+  readonly name: string;
+  readonly json: boolean;
+  readonly sensitive: boolean;
 }
 
 export interface Dependency {
@@ -48,6 +58,7 @@ export interface Settings {
   readonly flatten: boolean;
   readonly dependsOn: readonly Dependency[];
   readonly inputs: readonly Input[];
+  readonly commands: readonly CommandInput[];
   readonly tags: readonly string[];
   /** Paths and globs, from the root. */
   readonly watch: readonly string[];
@@ -63,6 +74,7 @@ const EMPTY: Settings = {
   flatten: false,
   dependsOn: [],
   inputs: [],
+  commands: [],
   tags: [],
   watch: [],
 };
@@ -100,14 +112,22 @@ function withFile(
     patterns?.some((pattern) => environment.chain.some((name) => matchesPattern(pattern, name))) ?? true;
   const hooks = data.hooks.flatMap((hook, index): Hook[] => {
     const when = PHASES.flatMap((phase) => [hook[phase] ?? []].flat().map((step) => `${phase} ${step}` as const));
-    return applies(hook.environments) ? [{ when, run: hook.run, at: at('hooks', index, 'run') }] : [];
+    return applies(hook.environments)
+      ? [{ when, run: hook.run, once: hook.once ?? false, folder: level, at: at('hooks', index, 'run') }]
+      : [];
   });
-  const inputs = Object.entries(data.inputs).map(([name, { from, output = name, environment: source }]): Input => ({
+  const commands = Object.entries(data.inputs).flatMap(
+    ([name, { run, json = false, sensitive = true }]): CommandInput[] =>
+      run === undefined ? [] : [{ name, run, json, sensitive, folder: level, at: at('inputs', name) }],
+  );
+  const isKept = ({ name }: { name: string }): boolean => !Object.hasOwn(data.inputs, name);
+  const outputs = Object.entries(data.inputs).filter(([, { run }]) => run === undefined);
+  const inputs = outputs.map(([name, { from, output = name, environment: source }]): Input => ({
     name,
     output,
     outputPath: parseOutputPath(output, at('inputs', name)),
     environment: source,
-    path: resolvePath(level, from),
+    path: resolvePath(level, from!),
     mock: valueAt(document, 'inputs', name, 'mock'),
     at: at('inputs', name),
   }));
@@ -129,7 +149,8 @@ function withFile(
       ...settings.dependsOn,
       ...data.depends_on.map((path, index) => ({ path: resolvePath(level, path), at: at('depends_on', index) })),
     ],
-    inputs: [...settings.inputs.filter(({ name }) => !Object.hasOwn(data.inputs, name)), ...inputs],
+    inputs: [...settings.inputs.filter(isKept), ...inputs],
+    commands: [...settings.commands.filter(isKept), ...commands],
     tags: [...new Set([...settings.tags, ...data.tags])],
     watch: [...settings.watch, ...data.watch.map((path) => resolvePath(level, path))],
   };

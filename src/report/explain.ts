@@ -43,6 +43,12 @@ function valueRows(name: string, explained: ExplainedValue): [string, string][] 
   ];
 }
 
+function inputText(input: Explanation['inputs'][string]): string {
+  return 'run' in input
+    ? `output of the command ${input.run.trim()}`
+    : `output "${input.output}" of ${describeSource({ ...input, path: input.from })}`;
+}
+
 function requirementText({ source, version, aliases }: Requirement): string {
   const parts = [source ?? [], version ?? [], aliases.length > 0 ? `with ${aliases.join(', ')}` : []].flat();
   return oneLine(parts.join(' ')) || 'any version';
@@ -97,7 +103,7 @@ export function renderExplanation(
     ([name, input]) =>
       [
         oneLine(
-          `${name} = output "${input.output}" of ${describeSource({ ...input, path: input.from })}${input.mock ? `, mock ${valueText(input.mock)}` : ''}`,
+          `${name} = ${inputText(input)}${'mock' in input && input.mock ? `, mock ${valueText(input.mock)}` : ''}`,
         ),
         placeText(input),
       ] as const,
@@ -144,12 +150,7 @@ export function renderExplanation(
 export function renderAcross(explanations: readonly Explanation[], name: string, style: Style): string {
   const row = ({ leaf, values, inputs }: Explanation): string[] => {
     const [value, input] = [values[name], inputs[name]];
-    if (input)
-      return [
-        oneLine(leaf),
-        oneLine(`output "${input.output}" of ${describeSource({ ...input, path: input.from })}`),
-        style.dim(placeText(input)),
-      ];
+    if (input) return [oneLine(leaf), oneLine(inputText(input)), style.dim(placeText(input))];
     return value
       ? [oneLine(leaf), valueText(value.value), style.dim(placeText(value, value.origin))]
       : [oneLine(leaf), style.dim('not set')];

@@ -64,7 +64,12 @@ async function declaredByComposing(project: Project, path: string): Promise<stri
   const names: string[] = [];
   for (const name of environmentNames(project, [path])) {
     const leaf = await composeLeaf(project, path, environmentNamed(project.config, name), {}, ignored);
-    if (leaf) names.push(...leaf.values.keys(), ...leaf.variables.declared, ...leaf.inputs.map((input) => input.name));
+    if (leaf)
+      names.push(
+        ...leaf.values.keys(),
+        ...leaf.variables.declared,
+        ...[...leaf.inputs, ...leaf.fetched].map((input) => input.name),
+      );
   }
   return names;
 }

@@ -28,6 +28,8 @@ export interface Seal {
   readonly ambientArgs?: readonly string[] | undefined;
   readonly fingerprint: Fingerprint;
   readonly inputs: Fingerprint;
+  /** The same for the inputs that commands gave. */
+  readonly commands?: Fingerprint | undefined;
   /** A hash of what an apply need not have, but a plan that is reused must: the engine's variables, and local state. */
   readonly basis?: string | undefined;
   readonly mocked: readonly string[];

@@ -4,6 +4,7 @@ import type { Project } from '../../project/project.js';
 import type { ComposedLeaf } from '../composed-leaf.js';
 import { warnOfPins } from '../providers/generated-lock.js';
 import type { Vars } from '../values/command-line.js';
+import { warnOfSkippedNames } from '../values/sops.js';
 import { warnOfUnknownModules } from './module-sources.js';
 import { warnOfCompetingValues, warnOfNewVars } from './warnings.js';
 
@@ -12,6 +13,7 @@ export function checkComposedLeaf(project: Project, leaf: ComposedLeaf, vars: Va
   checkHookEnvironments(project, leaf, problems);
   warnOfCompetingValues(project, leaf, problems);
   warnOfPins(project, leaf, problems);
+  warnOfSkippedNames(project, leaf, problems);
   warnOfNewVars(leaf, vars, problems);
   if (leaf.code.skipped.length === 0) warnOfUnknownModules(project, leaf, problems);
 }

@@ -90,9 +90,9 @@ function problemOf(error: ErrorObject, { document }: Schema, leaf: ComposedLeaf,
     (error.keyword === 'uniqueItems' ? Math.max(Number(params.i), Number(params.j)) : undefined);
   const path = [...stepsOf(error.instancePath), ...(inner === undefined ? [] : [String(inner)])];
   const rule = valueAt(document, ...stepsOf(error.schemaPath))?.at ?? document.at!;
-  const { environment, inputs } = leaf;
+  const { environment, inputs, fetched } = leaf;
   if (path.length === 0) {
-    if (inputs.some(({ name }) => name === params.missingProperty)) return undefined;
+    if ([...inputs, ...fetched].some(({ name }) => name === params.missingProperty)) return undefined;
     const lack =
       params.missingProperty === undefined
         ? `the values ${describe(error)}`

@@ -20,11 +20,11 @@ export function selfLoadingFiles(project: Project, leaf: string): string[] {
 
 /** Warns of what is allowed, but would likely give another value than the user expects. */
 export function warnOfCompetingValues(project: Project, leaf: ComposedLeaf, problems: Diagnostics): void {
-  const { path, values, inputs } = leaf;
+  const { path, values, inputs, fetched } = leaf;
   const ignored = new Diagnostics();
   for (const file of ignored.attempt(() => selfLoadingFiles(project, path)) ?? []) {
     for (const { name, at } of ignored.attempt(() => project.parsed(file, parseValuesFile)) ?? []) {
-      const rival = values.get(name)?.place ?? inputs.find((input) => input.name === name)?.path;
+      const rival = values.get(name)?.place ?? inputs.find((input) => input.name === name)?.path ?? fetched.find((each) => each.name === name)?.at.source.path;
       if (rival === undefined) continue;
       problems.warn({
         at,

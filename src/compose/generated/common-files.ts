@@ -20,8 +20,8 @@ export function commonFiles(
   files: readonly GeneratedFile[],
   namesInAnyEnvironment: Iterable<string>,
 ): GeneratedFile[] {
-  const { values, inputs, variables, units, backend } = leaf;
-  const own = new Set([...values.keys(), ...inputs.map(({ name }) => name)]);
+  const { values, inputs, fetched, variables, units, backend } = leaf;
+  const own = new Set([...values.keys(), ...[...inputs, ...fetched].map(({ name }) => name)]);
   const used = new Set([
     ...variables.described.keys(),
     ...units.flatMap(({ body }) => [...variablesUsedIn(body).keys()]),

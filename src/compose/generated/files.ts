@@ -1,6 +1,6 @@
 import { fail } from '../../diagnostics/diagnostic.js';
 import type { Source } from '../../diagnostics/source.js';
-import { comment } from '../../hcl/print.js';
+import { comment, quote } from '../../hcl/print.js';
 import type { Config } from '../../project/config.js';
 import {
   AUTO_VALUES_FILE,
@@ -14,6 +14,7 @@ import {
 } from '../../project/generated-names.js';
 import { backendBlocksIn, printBackend } from '../backend.js';
 import type { ComposedLeaf } from '../composed-leaf.js';
+import { describeFetched } from '../fetched.js';
 import { factLine, header, withJsonHeader } from '../generated-mark.js';
 import { describeSource } from '../input-environments.js';
 import { printProviders } from '../providers/combine.js';
@@ -40,6 +41,8 @@ function printValues({
   derived,
   variables,
   inputs,
+  fetched,
+  environment,
 }: ComposedLeaf): Record<'final' | 'plain' | 'derived' | 'plainVariables' | 'derivedVariables', string> {
   const text = { final: '', plain: '', derived: '', plainVariables: '', derivedVariables: '' };
   const declare = (name: string): string => (variables.declared.has(name) ? '' : `variable "${name}" {}\n`);
@@ -56,6 +59,13 @@ function printValues({
     }
   }
   for (const { name } of inputs) text.plainVariables += declare(name);
+  for (const each of fetched) {
+    const advice = `${each.name} comes from ${describeFetched(each)}, and is in no file. For plain Terraform, run: colonize exec -e ${environment.name} -- $SHELL`;
+    text.final += comment(advice);
+    // The engine shows the description when it asks for the value.
+    if (!variables.declared.has(each.name))
+      text.plainVariables += `variable "${each.name}" {\n  description = ${quote(advice)}\n}\n`;
+  }
   return text;
 }
 
@@ -165,7 +175,10 @@ export function generatedFiles(config: Config, leaf: ComposedLeaf): GeneratedFil
   if (backend.type !== 'cloud' && !isDefault)
     files.push(file(backendFileName(leaf), printBackend(backend), backend.mode & valuesMode));
   if (backend.workspace !== undefined) files.push(file(WORKSPACE_FILE, workspaceGuard(backend.workspace)));
-  const inputs = leaf.inputs.map((input) => `${input.name} = ${input.output} of ${describeSource(input)}`).join(', ');
+  const inputs = [
+    ...leaf.inputs.map((input) => `${input.name} = ${input.output} of ${describeSource(input)}`),
+    ...leaf.fetched.map((each) => `${each.name} from ${describeFetched(each)}`),
+  ].join(', ');
   const facts =
     factLine('environment', leaf.environment.name) +
     factLine('workspace', backend.workspace) +

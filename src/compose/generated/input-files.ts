@@ -5,6 +5,7 @@ import type { Config } from '../../project/config.js';
 import { INPUT_OVERRIDE_FILE, INPUT_VALUES_FILE } from '../../project/generated-names.js';
 import type { Input } from '../../project/settings.js';
 import type { ComposedLeaf } from '../composed-leaf.js';
+import { describeFetched, type Fetched } from '../fetched.js';
 import { header } from '../generated-mark.js';
 import { describeSource } from '../input-environments.js';
 import { SOURCE_PREFIX } from '../values/binding.js';
@@ -20,21 +21,31 @@ export interface InputValue {
   readonly type?: string | undefined;
 }
 
-/** A secret must not reach the disk, and a mock must not be there for a later apply by hand. */
-const isUnwritten = ({ sensitive, mocked }: InputValue): boolean => sensitive || mocked !== false;
+export interface FetchedValue extends Omit<InputValue, 'input'> {
+  readonly input: Fetched;
+}
 
-function takesPlainText({ variables }: ComposedLeaf, { input, value }: InputValue): boolean {
+type Supplied = InputValue | FetchedValue;
+
+function describeOrigin({ input }: Supplied): string {
+  return 'kind' in input ? describeFetched(input) : `the output "${input.output}" of ${describeSource(input)}`;
+}
+
+/** A secret must not reach the disk, and a mock must not be there for a later apply by hand. */
+const isUnwritten = ({ input, sensitive, mocked }: Supplied): boolean =>
+  sensitive || mocked !== false || 'kind' in input;
+
+function takesPlainText({ variables }: ComposedLeaf, { input, value }: Supplied): boolean {
   const type = variables.described.get(input.name)?.type;
   return type === 'string' || type === 'number' || type === 'bool' || (type === undefined && value.kind === 'string');
 }
 
-export function inputFiles(config: Config, leaf: ComposedLeaf, values: readonly InputValue[]): GeneratedFile[] {
+export function inputFiles(config: Config, leaf: ComposedLeaf, values: readonly Supplied[]): GeneratedFile[] {
   const file = (name: string, parts: readonly string[]): GeneratedFile[] =>
     parts.length === 0 ? [] : [{ name, text: `${header(config, name)}\n${layOut(parts.join(''))}`, mode: modeFrom(0) }];
   const written = values.filter((entry) => !isUnwritten(entry) || entry.value.kind === 'null');
   const assignments = written.map(
-    ({ input, value }) =>
-      `${comment(`${SOURCE_PREFIX}the output "${input.output}" of ${describeSource(input)}`)}${input.name} = ${printValue(value)}\n`,
+    (entry) => `${comment(SOURCE_PREFIX + describeOrigin(entry))}${entry.input.name} = ${printValue(entry.value)}\n`,
   );
   const overrides = values.flatMap((entry) => {
     // The engine reads an environment variable as HCL only for a variable that has a type.
@@ -47,7 +58,7 @@ export function inputFiles(config: Config, leaf: ComposedLeaf, values: readonly 
 }
 
 /** The inputs that reach the engine through its environment. Null has no form there, and reveals nothing in a file. */
-export function inputVariables(leaf: ComposedLeaf, values: readonly InputValue[]): Record<string, string> {
+export function inputVariables(leaf: ComposedLeaf, values: readonly Supplied[]): Record<string, string> {
   const unwritten = values.filter((entry) => isUnwritten(entry) && entry.value.kind !== 'null');
   return Object.fromEntries(
     unwritten.map((entry) => {

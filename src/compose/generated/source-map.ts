@@ -40,7 +40,7 @@ export function originOf(leaf: ComposedLeaf, { name, text }: GeneratedFile, line
   // What is left holds or declares values: the nearest name above that stands under its own source comment.
   for (let index = line - 1; index > 0; index--) {
     const [, declared, assigned] = /^variable "(.+?)"|^(\S+) = /.exec(lines[index] ?? '') ?? [];
-    const input = leaf.inputs.find((candidate) => candidate.name === (declared ?? assigned));
+    const input = [...leaf.inputs, ...leaf.fetched].find((candidate) => candidate.name === (declared ?? assigned));
     if (input) return placeOf(input.at);
     const binding = leaf.values.get(declared ?? assigned ?? '');
     if (!binding || (assigned && !lines[index - 1]!.startsWith('# '))) continue;

@@ -35,7 +35,7 @@ export class Context {
     readonly leaf: string,
     readonly environment: Environment,
     private readonly values: Bindings,
-    private readonly inputs: readonly Input[],
+    private readonly inputs: readonly Pick<Input, 'name'>[],
     /** The permission bits that all which was used has. */
     public mode: number,
   ) {}
@@ -72,7 +72,7 @@ export class Context {
     const value = this.values.get(name)?.value;
     if (this.inputs.some((input) => input.name === name))
       throw new TemplateError(
-        `${name} is an input, which is not known until a run.`,
+        `${name} is an input or a secret, which is not known until a run.`,
         `Let Terraform read it: var.${name}.`,
       );
     if (!value)

@@ -14,13 +14,16 @@ import { parseValuesFile } from '../values/file.js';
 import type { Variable } from './blocks.js';
 import { blocksOf, type ModuleFile } from './files.js';
 
-export type LeafVariables = Pick<ComposedLeaf, 'path' | 'values' | 'variables' | 'inputs' | 'processEnv' | 'settings'>;
+export type LeafVariables = Pick<
+  ComposedLeaf,
+  'path' | 'values' | 'variables' | 'inputs' | 'fetched' | 'processEnv' | 'settings'
+>;
 
 /** What gives a variable its value in a run, other than the composed values and its default. */
 export function outsideSetterOf(project: Project, leaf: LeafVariables, name: string): string | undefined {
   const variable = `TF_VAR_${name}`;
   const setter =
-    leaf.inputs.find((input) => input.name === name) ??
+    [...leaf.inputs, ...leaf.fetched].find((input) => input.name === name) ??
     leaf.processEnv.find((entry) => entry.name === variable) ??
     leaf.settings.hooks.find(({ run }) => run.includes(`${variable}=`));
   if (setter) return placeOf(setter.at);

@@ -21,6 +21,8 @@ export interface Binding {
   /** What a derived value was built from. */
   readonly uses: readonly Binding[];
   readonly merged: boolean;
+  /** For a line of a SOPS file: a hash of its ciphertext. Its value is then only a mask. */
+  readonly encrypted?: string;
   /** Its lines in a generated values file. They are made once, as many leaves share a binding. */
   readonly lines: string;
 }
@@ -84,7 +86,9 @@ export function checkVariableName(name: string, at: Position | undefined): void 
 export function override(farther: Binding | undefined, nearer: Binding, mergedNames: readonly string[]): Binding {
   if (!farther) return nearer;
   const overrides = [...nearer.overrides, farther, ...farther.overrides];
-  if (!mergedNames.includes(nearer.name)) return { ...nearer, overrides };
+  // What is encrypted is merged in a run.
+  if (!mergedNames.includes(nearer.name) || [nearer, ...overrides].some(({ encrypted }) => encrypted))
+    return { ...nearer, overrides };
   for (const [one, other] of [
     [farther, nearer],
     [nearer, farther],
@@ -105,12 +109,14 @@ export function override(farther: Binding | undefined, nearer: Binding, mergedNa
   return { ...nearer, overrides, uses: [...farther.uses, ...nearer.uses], value, hcl, merged: true, lines };
 }
 
+export const noValueNamed = (name: string): string => `There is no value named "${name}".`;
+
 export function requireBinding(values: Bindings, name: string, at: Position): Binding {
   return (
     values.get(name) ??
     fail({
       at,
-      message: `There is no value named "${name}".`,
+      message: noValueNamed(name),
       fix: `${didYouMean(name, values.keys())}Set it in a values file, or correct the name.`,
     })
   );

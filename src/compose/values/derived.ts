@@ -8,6 +8,7 @@ import { derivedNaming } from '../../project/file-kinds.js';
 import type { Folder } from '../../project/folder.js';
 import { layersOf } from '../../project/layers.js';
 import type { Project } from '../../project/project.js';
+import { encryptedLayers, unknownUntilRun } from '../fetched.js';
 import { bind, override, requireBinding, type Binding, type Bindings } from './binding.js';
 import { parseAssignments } from './file.js';
 
@@ -52,6 +53,7 @@ export function deriveValues(
         fail({ at: usedAt, message, fix: `Repeat what "${used}" is built from here, or use a locals block.` });
       }
       const binding = requireBinding(plain, used, usedAt);
+      if (encryptedLayers(binding, mergedNames)) fail({ at: usedAt, ...unknownUntilRun(used) });
       uses.add(binding);
       return binding.value;
     });

@@ -1,5 +1,5 @@
-import { fail, Diagnostics } from '../../diagnostics/diagnostic.js';
-import { type Position, type Source } from '../../diagnostics/source.js';
+import { Diagnostics, fail } from '../../diagnostics/diagnostic.js';
+import type { Position, Source } from '../../diagnostics/source.js';
 import { parseBody } from '../../hcl/body.js';
 import { evaluate } from '../../hcl/evaluate.js';
 import { parseJson } from '../../hcl/json.js';
@@ -8,6 +8,7 @@ import { textOf, type Attribute } from '../../hcl/syntax.js';
 import { describeKind, entriesOf, type Value } from '../../hcl/value.js';
 import { parseYaml } from '../../project/yaml.js';
 import { bind, bindAsWritten, checkVariableName, type Binding } from './binding.js';
+import { refuseSopsContent } from './sops.js';
 
 /** The `name = value` lines of a file in tfvars syntax. */
 export function parseAssignments(source: Source): readonly Attribute[] {
@@ -50,6 +51,7 @@ function readData(document: Value, problems: Diagnostics): Binding[] {
 }
 
 export function parseValuesFile(source: Source): Binding[] {
+  refuseSopsContent(source);
   const problems = new Diagnostics();
   const parse = source.path.endsWith('.json') ? parseJson : /\.ya?ml$/.test(source.path) ? parseYaml : undefined;
   const bindings = !parse

@@ -3,12 +3,13 @@ import { Diagnostics } from '../../diagnostics/diagnostic.js';
 import { quote } from '../../hcl/print.js';
 import { stringValue } from '../../hcl/value.js';
 import type { Environment } from '../../project/environment-names.js';
-import { valuesNaming } from '../../project/file-kinds.js';
-import { layersOf } from '../../project/layers.js';
+import { sopsNaming, valuesNaming } from '../../project/file-kinds.js';
+import { layersOf, type Naming } from '../../project/layers.js';
 import { baseName, onDisk, parentPath, ROOT } from '../../project/paths.js';
 import type { Project } from '../../project/project.js';
 import { bind, override, type Binding, type Bindings } from './binding.js';
 import { parseValuesFile } from './file.js';
+import { isSopsFile, parseSopsValues } from './sops.js';
 
 export interface PlainValues {
   readonly bindings: Map<string, Binding>;
@@ -39,11 +40,13 @@ function valuesAt(project: Project, level: string, environment: Environment, pro
   const bindings = new Map(above?.bindings);
   let mode = above?.mode ?? 0o777;
   const folder = project.envFolder(level);
-  for (const { paths } of layersOf(folder ? [folder] : [], environment, valuesNaming(project.config))) {
+  const naming: Naming = (name, isBase) => [...valuesNaming(project.config)(name, isBase), ...sopsNaming(name, isBase)];
+  for (const { paths } of layersOf(folder ? [folder] : [], environment, naming)) {
     for (const path of paths) {
       problems.attempt(() => {
-        mode &= project.source(path).mode;
-        for (const binding of project.parsed(path, parseValuesFile)) {
+        const isEncrypted = isSopsFile(path);
+        if (!isEncrypted) mode &= project.source(path).mode;
+        for (const binding of project.parsed(path, isEncrypted ? parseSopsValues : parseValuesFile)) {
           const earlier = bindings.get(binding.name);
           if (earlier && paths.includes(earlier.at!.source.path)) {
             const message = `"${binding.name}" is also set at ${earlier.place}, and neither file outranks the other.`;

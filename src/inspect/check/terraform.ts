@@ -38,7 +38,7 @@ export function checkDuplicates({ units }: ComposedLeaf, problems: Diagnostics):
 }
 
 function hasValue(project: Project, leaf: ComposedLeaf, name: string): boolean {
-  if (leaf.values.has(name) || leaf.inputs.some((input) => input.name === name)) return true;
+  if (leaf.values.has(name) || [...leaf.inputs, ...leaf.fetched].some((input) => input.name === name)) return true;
   // The rest reach only a variable that is declared.
   if (!leaf.variables.declared.has(name)) return false;
   return (

@@ -1,5 +1,7 @@
+import { inputVariables } from '../../compose/generated/input-files.js';
 import type { RunResult } from '../leaf/events.js';
 import { valueVariables } from '../leaf/hooks.js';
+import { suppliedTo } from '../leaf/leaf-run.js';
 import { requireSuccess, runProgram, type ProcessResult } from '../leaf/programs.js';
 import type { Request } from '../leaf/request.js';
 import { composeAndGuard, type GuardOptions } from '../session/open.js';
@@ -29,7 +31,12 @@ export function exec(request: Request, attachment: Attachment): Promise<RunResul
     const outcomes = await session.runStage({ ...stage, source }, async (start) => {
       const leaf = await resolveInputs(await ensureInitialised(start), source, 'nothing');
       const run = (env = {}): Promise<ProcessResult> =>
-        runProgram(leaf, { name, args, output: attachment, env: { ...valueVariables(leaf), ...env } });
+        runProgram(leaf, {
+          name,
+          args,
+          output: attachment,
+          env: { ...valueVariables(leaf), ...inputVariables(leaf.composed, suppliedTo(leaf)), ...env },
+        });
       const ran = await (args.includes('init') ? sharingProviders(leaf, run) : run());
       if (stage.nature === 'changes') leaf.plans.invalidateCache();
       requireSuccess(leaf, ran);

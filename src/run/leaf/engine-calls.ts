@@ -7,7 +7,7 @@ import { engineCommand, type EngineCall, type EngineCommand } from '../../engine
 import { documentIn } from '../../engine/document.js';
 import { AUTO_VALUES_FILE, INPUT_VALUES_FILE } from '../../project/generated-names.js';
 import { isOpenTofu } from '../../project/locate-engine.js';
-import { filesOf, processEnvOf, type LeafRun } from './leaf-run.js';
+import { filesOf, processEnvOf, suppliedTo, type LeafRun } from './leaf-run.js';
 import { requireSuccess, runProgram, withRetries, type ProcessResult, type Program } from './programs.js';
 
 export const stepCall = (...args: string[]): EngineCall => ({ args, by: 'step' });
@@ -15,8 +15,10 @@ export const hiddenCall = (...args: string[]): EngineCall => ({ args, by: 'hidde
 
 /** What a call comes to in this leaf. The real run starts it, and `--dry-run` prints it. */
 export function engineCommandIn(leaf: LeafRun, call: EngineCall): EngineCommand {
-  const { project, composed, inputs = [], run } = leaf;
-  const hasInputsFile = inputFiles(project.config, composed, inputs).some(({ name }) => name === INPUT_VALUES_FILE);
+  const { project, composed, run } = leaf;
+  const hasInputsFile = inputFiles(project.config, composed, suppliedTo(leaf)).some(
+    ({ name }) => name === INPUT_VALUES_FILE,
+  );
   const names = hasInputsFile ? [AUTO_VALUES_FILE, INPUT_VALUES_FILE] : [AUTO_VALUES_FILE];
   return engineCommand(call, {
     colour: run.request.colour,

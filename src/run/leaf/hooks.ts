@@ -3,23 +3,25 @@ import { Diagnostics, fail } from '../../diagnostics/diagnostic.js';
 import { placeOf } from '../../diagnostics/source.js';
 import { Exact, printJson } from '../../hcl/json.js';
 import { asText, type Value } from '../../hcl/value.js';
+import { onDisk } from '../../project/paths.js';
 import type { Moment, Phase, Step } from '../../project/settings-file.js';
 import { hooksFor, type Hook } from '../../project/settings.js';
 import { collectExports } from '../../workdir/scratch.js';
-import type { LeafContext } from './leaf-run.js';
+import { suppliedTo, type LeafContext } from './leaf-run.js';
+import { onceKey, seenFromFolder } from './once-hooks.js';
 import { requireSuccess, runProgram, SHELL } from './programs.js';
 
 /** Linux refuses to start a program with a variable over 128 KiB. */
 const LONGEST_VARIABLE = 30_000;
 
 /** With -e, a check that fails on the first of several lines fails the hook. */
-export const hookArguments = ({ run }: Hook): string[] => ['-e', '-c', run];
+export const hookArguments = ({ run }: Pick<Hook, 'run'>): string[] => ['-e', '-c', run];
 
 /** Each value as `TF_VAR_name`: text as it is, and anything else as JSON. */
-export function valueVariables({ composed, inputs = [] }: LeafContext): Record<string, string> {
+export function valueVariables(leaf: LeafContext): Record<string, string> {
   const values: [string, Value][] = [
-    ...[...(composed?.values.values() ?? [])].map(({ name, value }): [string, Value] => [name, value]),
-    ...inputs.map(({ input, value }): [string, Value] => [input.name, value]),
+    ...[...(leaf.composed?.values.values() ?? [])].map(({ name, value }): [string, Value] => [name, value]),
+    ...suppliedTo(leaf).map(({ input, value }): [string, Value] => [input.name, value]),
   ];
   const texts = values.map(
     ([name, value]) => [`TF_VAR_${name}`, asText(value) ?? printJson(new Exact(value), null)] as const,
@@ -46,16 +48,29 @@ export function withExports<T extends LeafContext>(leaf: T, exports: Readonly<Re
   return { ...leaf, exported: { ...leaf.exported, ...exports } };
 }
 
-async function runHook<T extends LeafContext>(leaf: T, hook: Hook, when: string): Promise<T> {
+async function exportsOf(leaf: LeafContext, hook: Hook, when: string): Promise<Record<string, string>> {
+  const cwd = hook.once ? onDisk(leaf.project.root, hook.folder) : leaf.folder;
+  const place = hook.once && { PWD: cwd, COLONIZE_LEAF: undefined };
   const written = await collectExports(leaf.folder, async (file) => {
-    const env = { ...valueVariables(leaf), ...leaf.exported, COLONIZE_EXPORT: file };
-    const ran = await runProgram(leaf, { name: 'sh', path: SHELL, args: hookArguments(hook), env });
+    const env = { ...valueVariables(leaf), ...leaf.exported, ...place, COLONIZE_EXPORT: file };
+    const ran = await runProgram(leaf, { name: 'sh', path: SHELL, args: hookArguments(hook), cwd, env });
     requireSuccess(leaf, ran, `The ${when} hook at ${placeOf(hook.at)}`);
   });
   const exports = parseExports(written, hook);
   for (const [name, text] of Object.entries(exports))
     leaf.run.redactor.add(secretsInVariable(leaf.project.config, leaf.composed?.variables, name, text));
-  return withExports(leaf, exports);
+  return exports;
+}
+
+async function runHook<T extends LeafContext>(leaf: T, hook: Hook, when: string): Promise<T> {
+  if (!hook.once) return withExports(leaf, await exportsOf(leaf, hook, when));
+  const exports = await leaf.run.commons.once(onceKey(leaf, hook), () =>
+    exportsOf(seenFromFolder(leaf, hook), hook, when),
+  );
+  return {
+    ...withExports(leaf, exports),
+    sharedExports: [...(leaf.sharedExports ?? []), { folder: hook.folder, exports }],
+  };
 }
 
 /** Runs the hooks of one moment, from the root to the leaf. The first that fails ends it, after the `failed` hooks. */

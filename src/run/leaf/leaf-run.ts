@@ -3,9 +3,9 @@ import type { Backend } from '../../compose/backend.js';
 import type { ComposedLeaf } from '../../compose/composed-leaf.js';
 import { preppedFiles } from '../../compose/generated/all-files.js';
 import type { GeneratedFile } from '../../compose/generated/files.js';
-import { inputFiles, inputVariables, type InputValue } from '../../compose/generated/input-files.js';
-import { isBackendVariable } from '../../compose/state/identity.js';
+import { inputFiles, inputVariables, type FetchedValue, type InputValue } from '../../compose/generated/input-files.js';
 import type { LedgerEntry } from '../../compose/ledger/entry.js';
+import { isBackendVariable } from '../../compose/state/identity.js';
 import { locationOf, type Location } from '../../compose/state/location.js';
 import type { Vars } from '../../compose/values/command-line.js';
 import type { Engine } from '../../engine/engine.js';
@@ -48,10 +48,14 @@ export interface LeafContext extends LeafHandle {
   readonly composed?: ComposedLeaf;
   /** Nothing until they are resolved. */
   readonly inputs?: readonly InputValue[];
+  /** From SOPS files and commands. Nothing until they are fetched. */
+  readonly fetched?: readonly FetchedValue[];
   /** From the leaf: where the engine's data and values are, while other environments run in the leaf too. */
   readonly dataFolder?: string;
   /** What hooks have exported so far. */
   readonly exported: Readonly<Record<string, string>>;
+  /** Those of them that came from hooks with `once`, each with its folder. */
+  readonly sharedExports?: readonly { readonly folder: string; readonly exports: Readonly<Record<string, string>> }[];
   /** Each moment's hooks run once, however many passes the run makes over the leaf. */
   readonly hooksRun: readonly Moment[];
 }
@@ -108,6 +112,12 @@ export function leafHandle(run: Run, { path, environment }: Target): LeafHandle 
   };
 }
 
+/** The values that the run has found for the leaf. */
+export const suppliedTo = ({ inputs = [], fetched = [] }: LeafContext): (InputValue | FetchedValue)[] => [
+  ...inputs,
+  ...fetched,
+];
+
 /** The environment of the engine, of hooks and of the setup script. */
 export function processEnvOf(leaf: LeafContext): NodeJS.ProcessEnv {
   const { composed, run } = leaf;
@@ -117,7 +127,7 @@ export function processEnvOf(leaf: LeafContext): NodeJS.ProcessEnv {
   Object.assign(env, composed?.backend.variables);
   if (composed?.backend.type !== 'cloud') env.TF_WORKSPACE = undefined;
   return Object.assign(env, leaf.exported, {
-    ...(composed && inputVariables(composed, leaf.inputs ?? [])),
+    ...(composed && inputVariables(composed, suppliedTo(leaf))),
     ...(composed?.backend.workspace !== undefined && { TF_WORKSPACE: undefined }),
     COLONIZE_ENVIRONMENT: leaf.environment.name,
     COLONIZE_LEAF: leaf.path,
@@ -142,11 +152,12 @@ export function stateLocation(leaf: LeafRun, backend = leaf.composed.backend): L
   return locationOf(leaf.project, there.composed, processEnvOf(there), effective);
 }
 
-export function filesOf({ project, composed, inputs = [] }: LeafRun): GeneratedFile[] {
-  return [...inputFiles(project.config, composed, inputs), ...preppedFiles(project, composed)];
+export function filesOf(leaf: LeafRun): GeneratedFile[] {
+  const { project, composed } = leaf;
+  return [...inputFiles(project.config, composed, suppliedTo(leaf)), ...preppedFiles(project, composed)];
 }
 
 export function writeFiles(leaf: LeafRun): LeafRun {
-  writeLeaf(leaf.project, leaf.path, filesOf(leaf), leaf.inputs ? 'replace' : 'keep');
+  writeLeaf(leaf.project, leaf.path, filesOf(leaf), (leaf.inputs ?? leaf.fetched) ? 'replace' : 'keep');
   return leaf;
 }

@@ -61,6 +61,7 @@ export class Commons {
   readonly warnings = new Diagnostics();
   /** Each leaf that has failed, in order. */
   readonly failures: { readonly path: string; readonly environment: string }[] = [];
+  private readonly done = new Map<string, Promise<unknown>>();
   private readonly folders = new Map<string, LeafFolder>();
 
   constructor(requests: readonly Request[], { locks, engines, engineUse = 'run', onlyReads }: CommonsOptions = {}) {
@@ -73,6 +74,12 @@ export class Commons {
     this.engineUse = engineUse;
     for (const [name, text = ''] of Object.entries(this.env))
       this.redactor.add(secretsInVariable(project.config, undefined, name, text));
+  }
+
+  /** Does work once a run for each key. Whoever asks later gets the same result, or the same failure. */
+  once<T>(key: string, work: () => Promise<T>): Promise<T> {
+    if (!this.done.has(key)) this.done.set(key, work());
+    return this.done.get(key) as Promise<T>;
   }
 
   folder(path: string): LeafFolder {

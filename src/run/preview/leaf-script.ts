@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { describeFetched } from '../../compose/fetched.js';
 import { inputVariables } from '../../compose/generated/input-files.js';
 import { describeSource } from '../../compose/input-environments.js';
 import { isSensitiveName } from '../../compose/secrets/find.js';
@@ -6,8 +7,9 @@ import { shellQuote, shellWord } from '../../compose/shell/quote.js';
 import { scriptSetsBackend } from '../../compose/state/location.js';
 import { needsValues } from '../../engine/arguments.js';
 import type { EngineCall } from '../../engine/command.js';
+import { onDisk } from '../../project/paths.js';
 import type { Step } from '../../project/settings-file.js';
-import { hasHooksFor, hooksFor } from '../../project/settings.js';
+import { hasHooksFor, hooksFor, type Hook } from '../../project/settings.js';
 import { diffGeneratedFiles } from '../../workdir/changes.js';
 import { remembersBackendOf } from '../../workdir/init-memory.js';
 import type { PlanSlot } from '../../workdir/plans.js';
@@ -15,6 +17,7 @@ import { surveyLeaf } from '../../workdir/survey.js';
 import { engineCommandIn } from '../leaf/engine-calls.js';
 import { hookArguments, valueVariables } from '../leaf/hooks.js';
 import { filesOf, processEnvOf, type LeafRun } from '../leaf/leaf-run.js';
+import { onceKey, seenFromFolder } from '../leaf/once-hooks.js';
 import { commandLine } from '../leaf/programs.js';
 import { applyCall } from '../steps/apply.js';
 import { planCall, showCall, type PlanSpec } from '../steps/engine-plan.js';
@@ -73,6 +76,8 @@ export class LeafScript {
       if (!mocked) this.note(`${name} is set from the output "${output}" of ${describeSource(input)}.`);
       if (sensitive) this.note(`Set TF_VAR_${name} first: it is secret, and not shown.`);
     }
+    for (const each of composed.fetched)
+      this.note(`Set TF_VAR_${each.name} first: a real run gets it from ${describeFetched(each)}.`);
     return this;
   }
 
@@ -105,6 +110,10 @@ export class LeafScript {
     if (this.hooksRun.has(phase + step)) return this;
     this.hooksRun.add(phase + step);
     for (const hook of hooksFor(leaf.settings, phase, step)) {
+      if (hook.once) {
+        this.onceHook(hook);
+        continue;
+      }
       const known = Object.entries({
         ...processEnvOf(leaf),
         ...valueVariables({ ...leaf, inputs: [] }),
@@ -117,6 +126,19 @@ export class LeafScript {
       this.run('sh', hookArguments(hook), Object.fromEntries(used) as Record<string, string>);
     }
     return this;
+  }
+
+  private onceHook(hook: Hook): void {
+    const { project, run, environment } = this.leaf;
+    const variables = {
+      COLONIZE_ENVIRONMENT: environment.name,
+      COLONIZE_ROOT: project.root,
+      COLONIZE_EXPORT: '/dev/null',
+    };
+    void run.commons.once(`shown ${onceKey(this.leaf, hook)}`, async () => {
+      const script = new LeafScript({ ...seenFromFolder(this.leaf, hook), folder: onDisk(project.root, hook.folder) });
+      this.commands.push(...script.run('sh', hookArguments(hook), variables).result.commands);
+    });
   }
 
   /** Whether prep takes the leaf to another environment or backend. */

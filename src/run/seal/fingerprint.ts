@@ -99,6 +99,16 @@ export function inputsFingerprint({ inputs = [] }: LeafRun): Fingerprint {
   return Object.fromEntries(inputs.map(({ input, value }) => [inputPart(input.name), digest(canonical(value))]));
 }
 
+/** Nothing until they are fetched. What a SOPS file gives is sealed by its ciphertext, with the other values. */
+export function commandsFingerprint({ fetched, composed }: LeafRun): Fingerprint | undefined {
+  const sealed = fetched?.filter(
+    ({ input }) => input.kind === 'command' && !composed.variables.described.get(input.name)?.ephemeral,
+  );
+  return (
+    sealed && Object.fromEntries(sealed.map(({ input, value }) => [inputPart(input.name), digest(canonical(value))]))
+  );
+}
+
 /** A hash of what an apply need not have, but a plan that is reused must: the engine's variables, and local state. */
 export function cacheKeyOf(leaf: LeafRun): string {
   const variables = Object.entries(processEnvOf(leaf)).filter(([name]) => /^TF_(VAR_|CLI_ARGS)/.test(name));

@@ -9,7 +9,7 @@ import { isComposedFrom, madeFiles, type Digests, type MadeFile } from '../../wo
 import { readLockFile } from '../../workdir/lock-file.js';
 import type { Fingerprint, Seal } from '../../workdir/plans.js';
 import type { LeafHandle, LeafRun } from '../leaf/leaf-run.js';
-import { comparableTo, FILE, fingerprintOf, inputsFingerprint, scanFiles } from './fingerprint.js';
+import { commandsFingerprint, comparableTo, FILE, fingerprintOf, inputsFingerprint, scanFiles } from './fingerprint.js';
 import { SEAL_STATUSES } from './statuses.js';
 
 /** Reading a folder as a whole: by listing it, or by handing it to a provider or a command. */
@@ -101,5 +101,9 @@ export function flawIn(leaf: LeafRun, seal: Seal | undefined): string | undefine
 export function changedInputs(leaf: LeafRun, seal: Seal): string | undefined {
   // A destroy plan holds the values that it needs, so one that cannot be found here any more is no change.
   const now = { ...(seal.destroy && seal.inputs), ...inputsFingerprint(leaf) };
-  return whatChanged(leaf, seal.inputs, now);
+  return whatChanged(
+    leaf,
+    { ...seal.inputs, ...seal.commands },
+    { ...now, ...(commandsFingerprint(leaf) ?? seal.commands) },
+  );
 }

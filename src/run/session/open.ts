@@ -71,7 +71,10 @@ async function guardLeaf(leaf: LeafRun, { without = [], also }: GuardOptions, pr
   problems.attempt(() => also?.(leaf, problems));
   const { valueNames } = leaf.run.commons.folder(path);
   if (leaf.run.commons.overlaps)
-    for (const name of [...leaf.composed.values.keys(), ...leaf.composed.inputs.map((input) => input.name)])
+    for (const name of [
+      ...leaf.composed.values.keys(),
+      ...[...leaf.composed.inputs, ...leaf.composed.fetched].map((input) => input.name),
+    ])
       valueNames.add(name);
   if (without.includes('location')) return leaf;
   return {

@@ -1,15 +1,14 @@
 // Turns the outputs of other leaves into a leaf's inputs.
-import { selfLoadingFiles } from '../../compose/checks/warnings.js';
 import type { InputValue } from '../../compose/generated/input-files.js';
 import { describeSource } from '../../compose/input-environments.js';
 import { isSensitiveName, textsIn } from '../../compose/secrets/find.js';
-import { parseValuesFile } from '../../compose/values/file.js';
 import { fail } from '../../diagnostics/diagnostic.js';
 import { inWords } from '../../diagnostics/suggest.js';
 import type { Output } from '../../engine/json.js';
 import { partOf } from '../../engine/output-parts.js';
 import type { Input } from '../../project/settings.js';
 import { writeFiles, type LeafRun, type Target } from '../leaf/leaf-run.js';
+import { refuseRivalFile, withFetchedValues } from './fetch.js';
 import { ensurePrepped } from './prep.js';
 
 export interface UpstreamOutput extends Output {
@@ -29,20 +28,6 @@ export interface InputSource {
 
 /** What stands in for an output that is not known: its mock, what the leaf was last applied with, or nothing. */
 export type StandIn = 'mock' | 'last applied' | 'nothing';
-
-/** An input that is kept off the disk goes through the environment, which any values file would beat. */
-function refuseRivalFile({ project, path }: LeafRun, { name }: Input): void {
-  for (const file of selfLoadingFiles(project, path)) {
-    const at = project.parsed(file, parseValuesFile).find((binding) => binding.name === name)?.at;
-    if (at)
-      fail({
-        at,
-        concealed: true,
-        message: `${file} sets ${name}, and would beat the input of that name.`,
-        fix: 'Remove it there.',
-      });
-  }
-}
 
 /** Keeps what a leaf was applied with, so that it can be destroyed after the leaf that gave it is gone. */
 export function rememberInputs({ inputs = [], composed, plans }: LeafRun): void {
@@ -98,7 +83,7 @@ export async function gatherInputs(
 
 /** Preps the leaf, and gives it its inputs. */
 export async function resolveInputs(start: LeafRun, source: InputSource, standIn: StandIn): Promise<LeafRun> {
-  const prepped = await ensurePrepped(start);
+  const prepped = await withFetchedValues(await ensurePrepped(start));
   const leaf = await gatherInputs(prepped, source, standIn);
   return leaf === prepped ? leaf : writeFiles(leaf);
 }

@@ -13,7 +13,7 @@ import { holdsState } from '../../workdir/state-files.js';
 import type { Result } from '../leaf/events.js';
 import { runHooks, withFailedHooks } from '../leaf/hooks.js';
 import { processEnvOf, type LeafRun, type Turn } from '../leaf/leaf-run.js';
-import { cacheKeyOf, fingerprintOf, inputsFingerprint, scanFiles } from '../seal/fingerprint.js';
+import { cacheKeyOf, commandsFingerprint, fingerprintOf, inputsFingerprint, scanFiles } from '../seal/fingerprint.js';
 import { withoutLockFile } from '../seal/staleness.js';
 import { hasNoLocalState } from '../state/former-places.js';
 import { readState } from '../state/transfer.js';
@@ -69,6 +69,7 @@ function sealOf(leaf: LeafRun, { destroy, args }: PlanSpec, files: Digests): Sea
     fingerprint: fingerprintOf(leaf, withoutLockFile(leaf, files), args),
     lock: '',
     inputs: inputsFingerprint(leaf),
+    commands: commandsFingerprint(leaf),
     basis: cacheKeyOf(leaf),
     mocked: mockedInputs(leaf),
     plan: undefined,

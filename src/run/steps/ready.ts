@@ -1,8 +1,10 @@
+import { isOpenTofu } from '../../project/locate-engine.js';
 import type { Step } from '../../project/settings-file.js';
 import { withFailedHooks } from '../leaf/hooks.js';
 import type { LeafRun } from '../leaf/leaf-run.js';
 import { rememberBackend } from '../state/former-places.js';
 import { guardMove } from '../state/moved-backend.js';
+import { withFetchedValues } from './fetch.js';
 import { initialise, resumeInitialised } from './init.js';
 import { ensurePrepped, runHooksAndRecompose } from './prep.js';
 import { guardSkippedScript, runScript } from './script.js';
@@ -14,7 +16,12 @@ export async function ensureConnected(start: LeafRun): Promise<LeafRun> {
   if (prepped.phase !== 'prepped') return prepped;
   const { skipScript } = prepped.run.request;
   if (skipScript) guardSkippedScript(prepped);
-  const leaf = skipScript ? prepped : await runScript(prepped);
+  // OpenTofu needs the key to an encrypted state in every command, and that key is often a variable.
+  const needsKey =
+    isOpenTofu(prepped.engine.name) &&
+    prepped.composed.units.some(({ source }) => /\bencryption\s*\{/.test(source.text));
+  const supplied = needsKey ? await withFetchedValues(prepped) : prepped;
+  const leaf = skipScript ? supplied : await runScript(supplied);
   await guardMove(leaf);
   return { ...leaf, phase: 'connected' };
 }

@@ -59,6 +59,7 @@ async function inheritanceIn(project: Project, path: string, environment: Enviro
     ...values.keys(),
     ...derivedLines(project, folders, environment, ignored).lines.keys(),
     ...settingsFor(project, path, environment).inputs.map(({ name }) => name),
+    ...settingsFor(project, path, environment).commands.map(({ name }) => name),
     ...(leaf?.processEnv ?? []).flatMap(({ name }) => /^TF_VAR_(.+)/.exec(name)?.[1] ?? []),
   ]);
   return { environment: environment.name, values, units, variables: variablesOf(units), given };

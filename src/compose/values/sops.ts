@@ -1,0 +1,50 @@
+// The names in SOPS files, as values whose content is not known until a run.
+import { Diagnostics, fail } from '../../diagnostics/diagnostic.js';
+import type { Source } from '../../diagnostics/source.js';
+import { quote } from '../../hcl/print.js';
+import { stringValue } from '../../hcl/value.js';
+import { sopsNaming } from '../../project/file-kinds.js';
+import { envFolders, layersOf } from '../../project/layers.js';
+import type { Project } from '../../project/project.js';
+import type { ComposedLeaf } from '../composed-leaf.js';
+import { MASK } from '../secrets/redactor.js';
+import { parseSopsFile, sopsMarkIn } from '../secrets/sops-file.js';
+import { bind, checkVariableName, type Binding } from './binding.js';
+
+const isVariableName = (name: string): boolean =>
+  new Diagnostics().attempt(() => (checkVariableName(name, undefined), true)) ?? false;
+
+export const isSopsFile = (path: string): boolean => /\.sops\.(ya?ml|json)$/.test(path);
+
+export function parseSopsValues(source: Source): Binding[] {
+  return parseSopsFile(source)
+    .entries.filter(({ name }) => isVariableName(name))
+    .map(({ name, at, digest }) => ({ ...bind(name, stringValue(MASK), quote(MASK), 'file', at), encrypted: digest }));
+}
+
+/** Such files are often shared with other tools. */
+export function warnOfSkippedNames(project: Project, leaf: ComposedLeaf, problems: Diagnostics): void {
+  for (const path of layersOf(envFolders(project, leaf.path), leaf.environment, sopsNaming).flatMap(
+    ({ paths }) => paths,
+  )) {
+    for (const { name, at } of project.parsed(path, parseSopsFile).entries.filter((each) => !isVariableName(each.name)))
+      problems.warn({
+        at,
+        concealed: true,
+        code: 'skipped-name',
+        message: `"${name}" cannot be a variable's name, so it is skipped.`,
+        fix: 'Rename it if Terraform needs it.',
+      });
+  }
+}
+
+export function refuseSopsContent(source: Source): void {
+  const at = sopsMarkIn(source);
+  if (at)
+    fail({
+      at,
+      concealed: true,
+      message: `${source.path} is encrypted with SOPS, and colonize would take the ciphertext for the values.`,
+      fix: 'Keep encrypted values in a YAML or JSON file that is named like env/prod.sops.yaml.',
+    });
+}
