@@ -33,7 +33,7 @@ const common = {
 };
 
 // Every start reads the whole bundle, so what only the engine's commands need is bundled apart.
-const APART = ['execa', 'picomatch'];
+const APART = ['execa', 'picomatch', 'age-encryption'];
 const quickStart = {
   name: 'quick-start',
   setup(plugin) {
