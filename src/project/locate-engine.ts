@@ -32,6 +32,8 @@ function find(name: string, base: string, env: NodeJS.ProcessEnv): EngineProgram
   return path === undefined ? undefined : { name: isPath ? path : name, path };
 }
 
+export const findOnPath = (name: string, env: NodeJS.ProcessEnv): string | undefined => find(name, '.', env)?.path;
+
 /** `COLONIZE_ENGINE`, else the configured engine, else `terraform`, else `tofu`. */
 export function locateEngine(
   configured: string | undefined,

@@ -7,8 +7,16 @@ import { entriesOf, NULL, stringValue, type Value } from '../hcl/value.js';
 const MAX_ALIAS_VALUES = 100_000;
 const TOO_DEEP = { message: `This is nested more than ${MAX_DEPTH} levels deep.`, fix: 'Flatten it.' };
 
+/** How a program that writes YAML departs from the usual reading. */
+export interface YamlDialect {
+  /** `<<` is a key like any other. */
+  readonly keepsMergeKeys?: boolean;
+  /** Whether an unquoted scalar that looks like a number is text. */
+  readonly isText?: (written: string) => boolean;
+}
+
 /** Reads YAML with positions and without rounding numbers. An entry of a map has its key's position. */
-export function parseYaml(source: Source): Value {
+export function parseYaml(source: Source, dialect: YamlDialect = {}): Value {
   // The library reads a long run of openers slowly before it gives up.
   const deep = /(?:[[{]\s*){400}|(?:- +){400}/.exec(source.text);
   if (deep) fail({ at: { source, offset: deep.index }, ...TOO_DEEP });
@@ -24,7 +32,7 @@ export function parseYaml(source: Source): Value {
       fix: 'Indent with spaces, write key: value, and quote text that holds : # * or {.',
     });
   }
-  return new Converter(source, document).value(document.contents, 0, false);
+  return new Converter(source, document, dialect).value(document.contents, 0, false);
 }
 
 class Converter {
@@ -34,6 +42,7 @@ class Converter {
   constructor(
     private readonly source: Source,
     private readonly document: Document,
+    private readonly dialect: YamlDialect,
   ) {}
 
   private at(node: unknown): Position {
@@ -61,7 +70,7 @@ class Converter {
     }
     if (isSeq(node))
       return { kind: 'list', at, items: node.items.map((item) => this.value(item, depth + 1, viaAlias)) };
-    if (!isMap(node)) return isScalar(node) ? scalarValue(node, at) : NULL;
+    if (!isMap(node)) return isScalar(node) ? scalarValue(node, at, this.dialect) : NULL;
     const merged = new Map<string, Value>();
     const own = new Map<string, Value>();
     for (const { key, value } of node.items) {
@@ -70,7 +79,7 @@ class Converter {
         fail({ at: keyAt, message: 'A key must be plain text.', fix: 'Quote text that starts with { or [.' });
       const name = key.source ?? '';
       const part = this.value(value, depth + 1, viaAlias);
-      if (name === '<<' && key.type === 'PLAIN') mergeInto(merged, part, keyAt);
+      if (name === '<<' && key.type === 'PLAIN' && !this.dialect.keepsMergeKeys) mergeInto(merged, part, keyAt);
       else if (own.has(name)) fail({ at: keyAt, message: `"${name}" is set twice.`, fix: 'Keep one of them.' });
       else own.set(name, { ...part, at: keyAt });
     }
@@ -100,12 +109,12 @@ function mergeInto(entries: Map<string, Value>, from: Value, at: Position): void
   }
 }
 
-function scalarValue({ value, source = '' }: Scalar, at: Position): Value {
+function scalarValue({ value, source = '' }: Scalar, at: Position, { isText }: YamlDialect): Value {
   if (value === null) return { kind: 'null', at };
   if (typeof value === 'boolean') return { kind: 'bool', value, at };
   if (typeof value !== 'number') return stringValue(typeof value === 'string' ? value : source, at);
   // Account numbers and postal codes, not octal.
-  if (/^[-+]?0\d/.test(source)) return stringValue(source, at);
+  if (/^[-+]?0\d/.test(source) || isText?.(source)) return stringValue(source, at);
   if (/^0[xo]/.test(source)) return { kind: 'number', digits: String(BigInt(source)), at };
   if (!/\d/.test(source)) fail({ at, message: `Terraform has no number ${source}.`, fix: 'Quote it if it is text.' });
   const digits = source

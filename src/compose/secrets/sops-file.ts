@@ -4,7 +4,7 @@ import { ColonizeError, fail } from '../../diagnostics/diagnostic.js';
 import type { Position, Source } from '../../diagnostics/source.js';
 import { parseJson } from '../../hcl/json.js';
 import { entriesOf, valueAt, type Value } from '../../hcl/value.js';
-import { parseYaml } from '../../project/yaml.js';
+import { parseYaml, type YamlDialect } from '../../project/yaml.js';
 
 export interface SopsFile {
   readonly entries: readonly { name: string; at: Position; digest: string }[];
@@ -22,11 +22,37 @@ export const sopsFormatOf = (path: string): 'json' | 'yaml' => (path.endsWith('.
 export const isEncryptedComment = (value: Value): boolean =>
   value.kind === 'string' && value.value.startsWith('ENC[AES256_GCM,') && value.value.endsWith(',type:comment]');
 
+const SOPS_YAML: YamlDialect = {
+  // SOPS encrypts what `<<` brings in under that very name, so merging has to wait until after decrypting.
+  keepsMergeKeys: true,
+  // Go finds no number in what overflows 64 bits, so SOPS leaves text such as 12e4567 or a long 0x address unquoted.
+  isText: (written) => (/^0[xo]/.test(written) ? BigInt(written) >= 2n ** 64n : Math.abs(Number(written)) === Infinity),
+};
+
+function merged(value: Value): Value {
+  if (value.kind === 'list')
+    return { ...value, items: value.items.filter((item) => !isEncryptedComment(item)).map(merged) };
+  if (value.kind !== 'map') return value;
+  const entries = new Map([...value.entries].map(([name, part]) => [name, merged(part)]));
+  const from = entries.get('<<');
+  const maps = from?.kind === 'list' ? from.items : [from];
+  if (maps.every((map) => map?.kind === 'map')) {
+    entries.delete('<<');
+    for (const [name, part] of maps.flatMap(entriesOf)) if (!entries.has(name)) entries.set(name, part);
+  }
+  return { ...value, entries };
+}
+
+/** The values as their author meant them: in YAML, with each `<<` merged and the comments in lists left out. */
+export function asAuthored(source: Source, values: ReadonlyMap<string, Value>): ReadonlyMap<string, Value> {
+  return sopsFormatOf(source.path) === 'json' ? values : new Map(entriesOf(merged({ kind: 'map', entries: values })));
+}
+
 function parseConcealed(source: Source): Value | undefined {
   if (source.text.trim() === '') return undefined;
   const format = sopsFormatOf(source.path);
   try {
-    return format === 'json' ? parseJson(source) : parseYaml(source);
+    return format === 'json' ? parseJson(source) : parseYaml(source, SOPS_YAML);
   } catch (error) {
     if (!(error instanceof ColonizeError)) throw error;
     // The parsers' messages quote the text, which may be a secret that is not encrypted yet.
@@ -65,7 +91,7 @@ function withoutLayout(value: Value): unknown {
 }
 
 export function parseSopsFile(source: Source): SopsFile {
-  const entries = [...readSopsDocument(source).values].map(([name, value]) => ({
+  const entries = [...asAuthored(source, readSopsDocument(source).values)].map(([name, value]) => ({
     name,
     at: value.at ?? { source, offset: 0 },
     digest: createHash('sha256')
