@@ -7,6 +7,7 @@ import { isSensitiveName, textsIn } from '../../compose/secrets/find.js';
 import { parseValuesFile } from '../../compose/values/file.js';
 import { Diagnostics, fail } from '../../diagnostics/diagnostic.js';
 import { textSource, type Source } from '../../diagnostics/source.js';
+import type { RunSops } from '../../engine/sops/program.js';
 import { parseJson } from '../../hcl/json.js';
 import { deepMerge, stringValue, type Value } from '../../hcl/value.js';
 import { onDisk } from '../../project/paths.js';
@@ -29,8 +30,18 @@ async function decrypted(leaf: LeafRun, source: Source): Promise<ReadonlyMap<str
   const { project, run } = leaf;
   const file = onDisk(project.root, source.path);
   const { bare, env } = sharedProgram(leaf, dirname(file));
-  const runSops = (path: string, args: readonly string[]): Promise<ProcessResult> =>
-    runProgram(bare, { name: 'sops', path, args, env, cwd: dirname(file), output: 'capture', mayAsk: true });
+  const runSops: RunSops = async (path, args) => {
+    const ran = await runProgram(bare, {
+      name: 'sops',
+      path,
+      args,
+      env,
+      cwd: dirname(file),
+      output: 'capture',
+      mayAsk: true,
+    });
+    return { ...ran, code: ran.code ?? null };
+  };
   const open = async (): Promise<ReadonlyMap<string, Value>> => {
     const { decryptSops } = await import('../../engine/sops/decrypt.js');
     return decryptSops(source, file, processEnvOf(bare), runSops);
