@@ -137,6 +137,7 @@ describe.each(['yaml', 'json'] as const)('%s with an age key', (format) => {
     ['a changed type', text.replace('type:str', 'type:int')],
     ['an added value', text.replace(/^( *)"?b"?:.*\n/m, `$&$1"c": "${SECRET}"${format === 'json' ? ',' : ''}\n`)],
     ['plain text for ciphertext', text.replace(a, SECRET)],
+    ['a removed MAC', text.replace(/^ *"?mac"?:.*\n/m, '')],
     ['a changed time', text.replace('2025-01-02', '2025-01-03')],
     ['a damaged data key', text.replace('YWdlLWVu', 'YWdlLWVv')],
   ])('refuses %s', async (_, altered) => {

@@ -72,13 +72,17 @@ function parseConcealed(source: Source): Value | undefined {
 export function readSopsDocument(source: Source): SopsDocument {
   const values = new Map(entriesOf(parseConcealed(source)));
   const metadata = values.get('sops');
-  if (!metadata || valueAt(metadata, 'mac')?.kind !== 'string') {
+  if (!metadata || !(valueAt(metadata, 'mac') ?? valueAt(metadata, 'lastmodified'))) {
     fail({
       path: source.path,
       concealed: true,
       message: `${source.path} is not encrypted: it has no SOPS metadata.`,
       fix: `Encrypt it: sops --encrypt --in-place ${source.path}`,
     });
+  }
+  if (valueAt(metadata, 'mac')?.kind !== 'string') {
+    const message = `${source.path} was altered after SOPS encrypted it: it has no MAC.`;
+    fail({ path: source.path, message, fix: 'Restore it from version control.' });
   }
   values.delete('sops');
   return { values, metadata };
