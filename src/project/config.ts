@@ -48,6 +48,7 @@ export const WARNINGS = [
   'suspicious-suffix',
   'default-hides-environment',
   'competing-auto-tfvars',
+  'unexpanded-variable',
   'unpinned-provider',
   'own-lock-file',
   'unknown-module-source',

@@ -22,12 +22,12 @@ export function outputLines(outputs: Outputs): string {
     .join('');
 }
 
-/** One named output of one leaf is printed bare, for a shell to take. */
+/** One named output of one leaf is printed bare, for a shell to take, which would take a mask for the value. */
 export function renderOutputs(leaves: ByLeaf, named: boolean, style: Style): string {
   const [only] = leaves.values();
   const [output] = only?.values() ?? [];
   if (named && leaves.size === 1 && output)
-    return `${output.sensitive ? MASK : (asText(output.value!) ?? printValue(output.value!))}\n`;
+    return output.sensitive ? '' : `${asText(output.value!) ?? printValue(output.value!)}\n`;
   return [...leaves]
     .map(([path, outputs]) =>
       outputs.size > 0 ? `${style.bold(oneLine(path))}\n${outputLines(outputs).replace(/^(?=.)/gm, '  ')}` : '',

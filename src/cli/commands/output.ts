@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { didYouMean } from '../../diagnostics/suggest.js';
-import type { Outputs } from '../../engine/json.js';
+import type { MarkedOutput } from '../../run/commands/output.js';
 import type { Invocation } from '../invocation.js';
 import { define, RUN_OPTIONS } from '../options.js';
 import type { RunOptions } from '../runner.js';
@@ -9,6 +9,25 @@ import { selectedInEach } from '../selection.js';
 interface Options extends RunOptions {
   readonly name?: string;
   readonly showSensitive?: boolean;
+}
+
+type Outputs = ReadonlyMap<string, MarkedOutput>;
+
+/** A mask fails the command wherever a script could take it for the value. */
+function reportMasks({ problems }: Invocation, shown: ReadonlyMap<string, Outputs>, isBare: boolean): void {
+  for (const [leaf, outputs] of shown)
+    for (const [name, { sensitive, repeatsSecret }] of outputs) {
+      if (!sensitive) continue;
+      if (!repeatsSecret && !isBare) {
+        problems.warn({ message: 'Sensitive outputs are masked.', fix: 'Add --show-sensitive to see them.' });
+        continue;
+      }
+      problems.error({
+        message: `The output "${name}" of ${leaf} ${repeatsSecret ? 'holds the text of a secret' : 'is sensitive'}, so its value is not shown.`,
+        fix: 'Add --show-sensitive to get it.',
+      });
+      process.exitCode ||= 1;
+    }
 }
 
 export function outputCommand(program: Command, invocation: Invocation): void {
@@ -43,11 +62,7 @@ export function outputCommand(program: Command, invocation: Invocation): void {
       const shown = result.runs ? new Map(labelled) : each[0]!;
       const found = [...shown.values()].flatMap((all) => [...all.values()]);
       runner.setExitCode(result);
-      if (found.some(({ sensitive }) => sensitive))
-        invocation.problems.warn({
-          message: 'Sensitive outputs are masked.',
-          fix: 'Add --show-sensitive to see them.',
-        });
+      reportMasks(invocation, shown, name !== undefined && !result.runs && shown.size === 1 && !invocation.json);
       if (name !== undefined && found.length === 0 && !process.exitCode) {
         const known = results.flatMap((run) => [...run.outputs.values()]).flatMap((all) => [...all.keys()]);
         invocation.problems.error({

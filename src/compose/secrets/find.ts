@@ -5,7 +5,9 @@ import { asText, entriesOf, partsOf, type Value } from '../../hcl/value.js';
 import type { Config } from '../../project/config.js';
 import { matchesPattern } from '../../project/environment-names.js';
 import type { ComposedLeaf } from '../composed-leaf.js';
+import { filled, piecesOf, shellNamesIn, shellValue } from '../shell/references.js';
 import type { Variables } from '../terraform/files.js';
+import { isSensitiveSetting } from './backend-settings.js';
 import { MASK } from './redactor.js';
 
 /** Names of backend settings and of environment variables that hold a credential. */
@@ -13,9 +15,12 @@ const CREDENTIAL =
   /secret(?!_suffix)|token|passw|passphrase|credential|(access|account|api|private|encryption|customer|client)_?key|http_auth|^headers$|^TF_ENCRYPTION$|client_certificate$|keyfile/i;
 const PASSWORD_IN_ADDRESS =
   /(?<=:\/\/[^/@:\s]*:)[^\s/]+(?=@)|(?<=\b(?:password|token|sig|secret)=)(?:'[^']*'|[^\s&]+)/gi;
+/** A default that only holds a secret's place: one plain word, or words that say so. */
+const PLACEHOLDER =
+  /^(?:[A-Z]?[a-z]{1,11}|[A-Z]{1,12}|<.*>|(?:change|replace|set|fill|override)[-_ ]?(?:me|this|it)(?:[-_ ][a-z]+)*|not[-_ ][a-z]+(?:[-_ ][a-z]+)*|(?:[a-z]+[-_ ])*(?:placeholder|dummy|example|unset|todo)(?:[-_ ][a-z]+)*|(?:CHANGE|REPLACE)[-_ ]ME|NOT[-_ ]SET)$/;
 
 export function isCredentialName(name: string): boolean {
-  return CREDENTIAL.test(name);
+  return CREDENTIAL.test(name) || isSensitiveSetting(name);
 }
 
 export function withoutPasswords(address: string): string {
@@ -62,11 +67,30 @@ export function secretsOf(config: Config, leaf: ComposedLeaf): string[] {
   return [
     ...sensitive.flatMap((binding) => [binding, ...binding.overrides]).flatMap(({ value }) => textsIn(value)),
     ...[...leaf.variables.described].flatMap(([name, { fallback }]) =>
-      fallback && isSensitiveName(config, leaf.variables, name) ? literalsIn(fallback) : [],
+      fallback && isSensitiveName(config, leaf.variables, name)
+        ? literalsIn(fallback).filter((text) => !PLACEHOLDER.test(text))
+        : [],
     ),
     ...[...leaf.backend.settings].flatMap(([name, value]) => credentialsIn(name, value)),
-    ...leaf.processEnv.flatMap(({ name, text }) => secretsInVariable(config, leaf.variables, name, text)),
+    ...leaf.processEnv
+      .flatMap(({ name, text }) => secretsInVariable(config, leaf.variables, name, filled(text, {}) ?? text))
+      .filter((text) => !isOnlyReferences(text)),
   ];
+}
+
+const isOnlyReferences = (text: string): boolean =>
+  piecesOf(text).every((piece) => !piece || typeof piece !== 'string');
+
+/** The secrets that a leaf's `.env` files take from the shell, under the name on either side. */
+export function secretsFromShell(config: Config, leaf: ComposedLeaf, shell: NodeJS.ProcessEnv): string[] {
+  return leaf.processEnv.flatMap(({ name, text }) => {
+    const secretsIn = (called: string, value = ''): string[] =>
+      secretsInVariable(config, leaf.variables, called, value);
+    const taken = shellNamesIn(text).flatMap((used) =>
+      [name, used].flatMap((called) => secretsIn(called, shellValue(shell, used))),
+    );
+    return [...taken, ...secretsIn(name, filled(text, shell))];
+  });
 }
 
 export function secretsInVariable(

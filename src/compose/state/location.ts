@@ -6,6 +6,7 @@ import type { Project } from '../../project/project.js';
 import type { Backend } from '../backend.js';
 import type { ComposedLeaf } from '../composed-leaf.js';
 import { withoutPasswords } from '../secrets/find.js';
+import { filled } from '../shell/references.js';
 import { runsOpenTofu } from '../terraform/engine-files.js';
 import type { Parts } from './identity-rules.js';
 import { engineReads, identify, type Unknown } from './identity.js';
@@ -77,21 +78,30 @@ function locate(project: Project, backend: Backend, around: Surroundings): Locat
   const { path, engine, dotenv, ambient } = around;
   const isOpenTofu = (): boolean => runsOpenTofu(project, engine);
   const fromDotenv = (name: string): string | undefined => dotenv.find((entry) => entry.name === name)?.text;
+  const fromShell: string[] = [];
+  const textOf = (name: string, template: string | undefined): string | undefined => {
+    const text = template && filled(template, {});
+    if (template && text === undefined) fromShell.push(name);
+    return text;
+  };
+  const needsShell = (): Unknown => ({ unknown: `${fromShell[0]} takes a variable of the shell` });
   const variable = (name: string): string | undefined => {
     // Only a cloud block's rule asks for TF_WORKSPACE, and a selected workspace takes its place.
     if (name === 'TF_WORKSPACE' && backend.workspace !== undefined) return backend.workspace;
     // A backend's own variables are those that its engine read, which may not be today's engine.
-    if (variables?.[name] !== undefined) return variables[name];
-    const text = (variables ? undefined : fromDotenv(name)) ?? ambient[name];
+    if (variables?.[name] !== undefined) return textOf(name, variables[name]);
+    const text = (variables ? undefined : textOf(name, fromDotenv(name))) ?? ambient[name];
     return text && engineReads(name, isOpenTofu) ? text : undefined;
   };
-  if ((fromDotenv('TF_CLI_ARGS_init') ?? ambient.TF_CLI_ARGS_init)?.includes('-backend-config'))
-    return { unknown: 'TF_CLI_ARGS_init passes settings to init' };
+  const initArguments = textOf('TF_CLI_ARGS_init', fromDotenv('TF_CLI_ARGS_init')) ?? ambient.TF_CLI_ARGS_init;
+  if (fromShell.length > 0) return needsShell();
+  if (initArguments?.includes('-backend-config')) return { unknown: 'TF_CLI_ARGS_init passes settings to init' };
   const workspace = backend.workspace === DEFAULT_WORKSPACE ? undefined : backend.workspace;
   if (type === 'local')
     return localLocation(project, path, backend, workspace) ?? { unknown: 'only the engine can compute the path' };
 
   const found = identify({ type, settings, workspace, variable, isOpenTofu });
+  if (fromShell.length > 0) return needsShell();
   if ('unknown' in found) return found;
   const { parts, object } = found;
   if (type === 'cloud') return { id: idOf(type, parts), hcpWorkspace: hcpWorkspaceOf(parts) };

@@ -6,6 +6,7 @@ import type { ComposedLeaf } from '../../compose/composed-leaf.js';
 import { generatedFiles } from '../../compose/generated/files.js';
 import { LEDGER_FILE } from '../../compose/ledger/file.js';
 import { concealed } from '../../compose/secrets/find.js';
+import { warnOfUnexpanded } from '../../compose/shell/process-env.js';
 import { droppedCommandIn } from '../../compose/shell/setup-script.js';
 import { claimOf, Claims, collision } from '../../compose/state/collisions.js';
 import { locationOf } from '../../compose/state/location.js';
@@ -145,6 +146,7 @@ class Checker {
       if (survey)
         problems.attempt(() => diffGeneratedFiles(project, path, generatedFiles(project.config, leaf), survey, 'keep'));
       checkComposedLeaf(project, leaf, {}, problems);
+      warnOfUnexpanded(project, leaf.processEnv, problems);
       const outdated = leaf.script && droppedCommandIn(project.source(leaf.script.path));
       if (outdated) problems.warn(outdated);
       for (const step of [checkModuleSources, checkComputedSources, checkHiding]) step(project, leaf, problems);

@@ -17,17 +17,24 @@ export const OUTPUT_GUARDS: GuardOptions = { without: ['inputs'] };
 
 export const outputCall = ({ passed }: Request): EngineCall => hiddenCall(...OUTPUT_CALL.args, ...passed);
 
+export interface MarkedOutput extends Output {
+  /** Terraform does not call it sensitive, so a script expects its value. */
+  readonly repeatsSecret: boolean;
+}
+
 /** An output that repeats a secret is one too, whatever Terraform says of it. */
-export function withSecretsMarked({ redactor }: Run, outputs: Outputs): Outputs {
-  const repeatsSecret = ({ value }: Output): boolean => textsIn(value!).some((text) => redactor.mask(text) !== text);
+export function withSecretsMarked({ redactor }: Run, outputs: Outputs): ReadonlyMap<string, MarkedOutput> {
   return new Map(
-    [...outputs].map(([name, output]) => [name, { ...output, sensitive: output.sensitive || repeatsSecret(output) }]),
+    [...outputs].map(([name, output]) => {
+      const repeatsSecret = !output.sensitive && textsIn(output.value!).some((text) => redactor.mask(text) !== text);
+      return [name, { ...output, repeatsSecret, sensitive: output.sensitive || repeatsSecret }];
+    }),
   );
 }
 
 export interface OutputsResult extends RunResult {
   /** By leaf. */
-  readonly outputs: ReadonlyMap<string, Outputs>;
+  readonly outputs: ReadonlyMap<string, ReadonlyMap<string, MarkedOutput>>;
 }
 
 async function readLeafOutputs(leaf: LeafRun): Promise<Outputs> {

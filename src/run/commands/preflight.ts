@@ -1,11 +1,12 @@
 import { randomBytes } from 'node:crypto';
+import { locationOf } from '../../compose/state/location.js';
 import { fail } from '../../diagnostics/diagnostic.js';
 import { inWords } from '../../diagnostics/suggest.js';
 import { environmentNamed, preflightName } from '../../project/environment-names.js';
 import { restoreLeaves, snapshotLeaf } from '../../workdir/snapshot.js';
 import { advice } from '../leaf/advice.js';
 import type { Outcome, RunResult } from '../leaf/events.js';
-import { stateLocation, type LeafRun } from '../leaf/leaf-run.js';
+import { processEnvOf, stateLocation, type LeafRun } from '../leaf/leaf-run.js';
 import type { Request } from '../leaf/request.js';
 import { Commons, Run } from '../leaf/run.js';
 import { composeAndGuard, STATELESS } from '../session/open.js';
@@ -21,7 +22,9 @@ import { runTestHooks, TEST_STAGE } from './test.js';
 export function requireOwnState(leaf: LeafRun): void {
   const { backend, settings, inputs } = leaf.composed;
   const hasOwnWorkspace = backend.workspace !== undefined && backend.type !== 'cloud';
-  if (settings.sharedState || (!stateLocation(leaf) && !hasOwnWorkspace)) {
+  // A place that a .env file takes from the shell is not compared with those of the other environments.
+  const isPlaced = stateLocation(leaf) && locationOf(leaf.project, leaf.composed, processEnvOf(leaf));
+  if (settings.sharedState || (!isPlaced && !hasOwnWorkspace)) {
     fail({
       at: backend.at,
       message: `Colonize cannot be sure that ${leaf.path} would get a state of its own, and a preflight destroys all that is in it.`,

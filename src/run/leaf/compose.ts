@@ -1,7 +1,7 @@
 // The one place where a run composes a leaf, whether it is selected or only read.
 import { composeLeaf } from '../../compose/compose-leaf.js';
 import type { ComposedLeaf } from '../../compose/composed-leaf.js';
-import { secretsInVariable, secretsOf } from '../../compose/secrets/find.js';
+import { secretsFromShell, secretsInVariable, secretsOf } from '../../compose/secrets/find.js';
 import type { Vars } from '../../compose/values/command-line.js';
 import { ColonizeError, Diagnostics } from '../../diagnostics/diagnostic.js';
 import type { Engine } from '../../engine/engine.js';
@@ -16,7 +16,7 @@ import type { Run } from './run.js';
 function learnSecrets({ redactor, env, request }: Run, config: Config, composed: ComposedLeaf): void {
   const learn = (name: string, text = ''): unknown =>
     redactor.add(secretsInVariable(config, composed.variables, name, text));
-  redactor.add(secretsOf(config, composed));
+  redactor.add(secretsOf(config, composed)).add(secretsFromShell(config, composed, env));
   for (const name in env) if (name.startsWith('TF_VAR_')) learn(name, env[name]);
   // Such as `-var name=text` among the engine's arguments.
   for (const arg of request.passed) {

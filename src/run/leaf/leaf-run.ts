@@ -4,6 +4,8 @@ import type { ComposedLeaf } from '../../compose/composed-leaf.js';
 import { preppedFiles } from '../../compose/generated/all-files.js';
 import type { GeneratedFile } from '../../compose/generated/files.js';
 import { inputFiles, inputVariables, type InputValue } from '../../compose/generated/input-files.js';
+import { inShell, requireShellVariables } from '../../compose/shell/process-env.js';
+import { filled } from '../../compose/shell/references.js';
 import { isBackendVariable } from '../../compose/state/identity.js';
 import type { LedgerEntry } from '../../compose/ledger/entry.js';
 import { locationOf, type Location } from '../../compose/state/location.js';
@@ -113,8 +115,8 @@ export function processEnvOf(leaf: LeafContext): NodeJS.ProcessEnv {
   const { composed, run } = leaf;
   // Left over in a shell, either of these would point every environment at one state.
   const env: NodeJS.ProcessEnv = { ...run.env, PWD: leaf.folder, TF_DATA_DIR: leaf.dataFolder };
-  for (const { name, text } of composed?.processEnv ?? []) env[name] = text;
-  Object.assign(env, composed?.backend.variables);
+  for (const { name, text } of composed?.processEnv ?? []) env[name] = filled(text, run.env);
+  for (const [name, text] of Object.entries(composed?.backend.variables ?? {})) env[name] = filled(text, run.env);
   if (composed?.backend.type !== 'cloud') env.TF_WORKSPACE = undefined;
   return Object.assign(env, leaf.exported, {
     ...(composed && inputVariables(composed, leaf.inputs ?? [])),
@@ -123,6 +125,15 @@ export function processEnvOf(leaf: LeafContext): NodeJS.ProcessEnv {
     COLONIZE_LEAF: leaf.path,
     COLONIZE_ROOT: run.request.project.root,
   });
+}
+
+/** Fails if a program in the leaf would need a variable that the shell lacks. A former backend may need its own. */
+export function requireShellVariablesOf({ composed, run }: LeafContext): void {
+  const own = composed?.processEnv ?? [];
+  const former = Object.entries(composed?.backend.variables ?? {})
+    .filter(([name]) => !own.some((entry) => entry.name === name))
+    .map(([name, text]) => ({ name, text }));
+  requireShellVariables([...own, ...former], run.env);
 }
 
 /** The leaf as it would be with another backend, whose variables stand in for those of the `.env` files. */
@@ -139,7 +150,11 @@ export function stateLocation(leaf: LeafRun, backend = leaf.composed.backend): L
   // What a hook exports beats a .env file, here as in the engine.
   const variables = backend.variables && Object.entries(backend.variables).filter(([name]) => !(name in leaf.exported));
   const effective = variables ? { ...backend, variables: Object.fromEntries(variables) } : backend;
-  return locationOf(leaf.project, there.composed, processEnvOf(there), effective);
+  return locationOf(
+    leaf.project,
+    inShell({ ...there.composed, backend: effective }, leaf.run.env),
+    processEnvOf(there),
+  );
 }
 
 export function filesOf({ project, composed, inputs = [] }: LeafRun): GeneratedFile[] {

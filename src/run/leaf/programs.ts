@@ -5,7 +5,7 @@ import { fail } from '../../diagnostics/diagnostic.js';
 import { runProcess, type Exit, type OutputMode, type Stream } from '../../engine/process.js';
 import { retryPattern } from '../../project/settings-file.js';
 import { forgetRunningProgram, noteRunningProgram } from '../../workdir/lock.js';
-import { processEnvOf, type LeafContext, type LeafHandle } from './leaf-run.js';
+import { processEnvOf, requireShellVariablesOf, type LeafContext, type LeafHandle } from './leaf-run.js';
 
 export const SHELL = process.platform === 'win32' ? 'sh' : '/bin/sh';
 
@@ -37,6 +37,8 @@ export function commandLine(name: string, args: readonly string[]): string {
 export async function runProgram(leaf: LeafContext, program: Program): Promise<ProcessResult> {
   const { name, path = name, args, output = 'shown', cwd = leaf.folder, engineTitle } = program;
   const { transcript, folder, run } = leaf;
+  // The engine only fetches modules for prep, which has to work without the shell's credentials.
+  if (run.request.command !== 'prep' || engineTitle === undefined) requireShellVariablesOf(leaf);
   const shownArgs = args.map((arg) => run.redactor.mask(arg));
   transcript.emitCommand(`(cd ${shellWord(cwd)} && ${commandLine(name, shownArgs)})`);
 

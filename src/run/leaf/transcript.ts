@@ -6,6 +6,8 @@ import { Log } from '../../workdir/log.js';
 import type { Run } from './run.js';
 
 const LAST_LINES = 60;
+/** The commands whose stdout is another program's, which a script may be reading. */
+const PASS_ON_STDOUT = ['tf', 'exec'];
 
 /** What one leaf prints during a run: it is masked, shown and logged. */
 export class Transcript {
@@ -15,6 +17,7 @@ export class Transcript {
   private readonly label: string;
   private readonly log: Log;
   private readonly recent: string[] = [];
+  private readonly maskers: Record<Stream, (line: string) => string>;
 
   constructor(
     private readonly run: Run,
@@ -23,12 +26,19 @@ export class Transcript {
   ) {
     this.log = new Log(onDisk(run.request.project.root, path), environment, run.request.command);
     this.label = environment === run.request.environment.name ? path : `${path} in ${environment}`;
+    this.maskers = { stdout: run.redactor.lineMasker(), stderr: run.redactor.lineMasker() };
     this.logPath = childPath(path, this.log.path);
   }
 
   /** Returns the line as it was shown. */
   emitLine(text: string, stream: Stream = 'stderr'): string {
-    const line = withoutFormerSecrets(this.run.redactor.mask(text));
+    const line = withoutFormerSecrets(this.maskers[stream](text));
+    if (line !== text && stream === 'stdout' && PASS_ON_STDOUT.includes(this.run.request.command))
+      this.run.reportProblem({
+        severity: 'warning',
+        message: `Secrets are masked in what ${this.label} printed, so it is not the program's exact output.`,
+        fix: 'For the exact output, run the command without --jobs and --json.',
+      });
     this.log.add(line);
     if (this.recent.push(line) > 2 * LAST_LINES) this.recent.splice(0, LAST_LINES);
     this.run.request.listener({ kind: 'output', path: this.label, line, stream });

@@ -4,6 +4,7 @@ import type { ComposedLeaf } from '../../compose/composed-leaf.js';
 import { lockFileOwner } from '../../compose/providers/generated-lock.js';
 import { parseLockFile, samePins, type Pin, type Pins } from '../../compose/providers/lock-file.js';
 import { needsOf } from '../../compose/providers/needs.js';
+import { filledVariables, requireShellVariables } from '../../compose/shell/process-env.js';
 import type { Vars } from '../../compose/values/command-line.js';
 import { Diagnostics, fail } from '../../diagnostics/diagnostic.js';
 import { Engines, pinEngines, type EngineQuery } from '../../engine/engines.js';
@@ -84,9 +85,10 @@ class Locker {
 
   engineQuery({ path, settings, processEnv }: ComposedLeaf): EngineQuery {
     const { project, problems, progress, interrupt } = this.request;
+    requireShellVariables(processEnv, process.env);
     const env = {
       ...process.env,
-      ...Object.fromEntries(processEnv.map(({ name, text }) => [name, text])),
+      ...filledVariables(processEnv, process.env),
       COLONIZE_ENGINE: process.env.COLONIZE_ENGINE,
     };
     return {

@@ -3,6 +3,7 @@ import { inputVariables } from '../../compose/generated/input-files.js';
 import { describeSource } from '../../compose/input-environments.js';
 import { isSensitiveName } from '../../compose/secrets/find.js';
 import { shellQuote, shellWord } from '../../compose/shell/quote.js';
+import { filled, referringWord, shellNamesIn, withReferences } from '../../compose/shell/references.js';
 import { scriptSetsBackend } from '../../compose/state/location.js';
 import { needsValues } from '../../engine/arguments.js';
 import type { EngineCall } from '../../engine/command.js';
@@ -78,9 +79,17 @@ export class LeafScript {
 
   run(name: string, args: readonly string[], variables: Readonly<Record<string, string>> = {}, redirect = ''): this {
     const { run, composed, folder } = this.leaf;
-    const all = { ...Object.fromEntries(composed.processEnv.map((entry) => [entry.name, entry.text])), ...variables };
-    const assignments = Object.entries(all).flatMap(([variable, text]) => {
-      if (run.redactor.mask(text) === text) return /^\w+$/.test(variable) ? `${variable}=${shellWord(text)} ` : [];
+    const templates = new Map(composed.processEnv.map((entry) => [entry.name, entry.text]));
+    for (const [variable, text] of Object.entries(variables)) {
+      const own = templates.get(variable);
+      if (own === undefined || text !== filled(own, run.env))
+        templates.set(variable, withReferences(text, shellNamesIn(own ?? ''), run.env));
+    }
+    const assignments = [...templates].flatMap(([variable, template]) => {
+      const plain = filled(template, {});
+      const text = plain ?? template;
+      const word = plain === undefined ? referringWord(template) : shellWord(plain);
+      if (run.redactor.mask(text) === text) return /^\w+$/.test(variable) ? `${variable}=${word} ` : [];
       this.note(`Set ${variable} first: it is secret, and not shown.`);
       return [];
     });
@@ -113,7 +122,9 @@ export class LeafScript {
       });
       const isInput = (name: string): boolean => leaf.composed.inputs.some((input) => name === `TF_VAR_${input.name}`);
       const isUsed = (name: string): boolean => /^(TF_VAR|COLONIZE)_/.test(name) && hook.run.includes(name);
-      const used = known.filter(([name]) => ALWAYS_SHOWN.includes(name) || (isUsed(name) && !isInput(name)));
+      const used = known.filter(
+        ([name, text]) => text !== undefined && (ALWAYS_SHOWN.includes(name) || (isUsed(name) && !isInput(name))),
+      );
       this.run('sh', hookArguments(hook), Object.fromEntries(used) as Record<string, string>);
     }
     return this;

@@ -1,4 +1,5 @@
 import { isAbsolute, resolve } from 'node:path';
+import { inShell } from '../../compose/shell/process-env.js';
 import picomatch from 'picomatch';
 import { comparableParts } from '../../compose/comparable.js';
 import type { ComposedLeaf } from '../../compose/composed-leaf.js';
@@ -56,7 +57,7 @@ export function scanFiles(leaf: LeafRun): Digests {
 export function fingerprintOf(leaf: LeafRun, files: Digests, args: readonly string[]): Fingerprint {
   const { composed, project, run } = leaf;
   // Without what hooks export, as an apply checks this before any hook has run.
-  const location = locationOf(project, composed, run.env);
+  const location = locationOf(project, inShell(composed, run.env), run.env);
   const parts = comparableParts(project, composed);
   parts.set('the environment', composed.environment.name);
   parts.set('the engine version', leaf.engine.version);

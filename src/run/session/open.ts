@@ -9,7 +9,7 @@ import { diffGeneratedFiles } from '../../workdir/changes.js';
 import { surveyLeaf } from '../../workdir/survey.js';
 import { checkConsent } from '../leaf/approval.js';
 import { composeLeafRun } from '../leaf/compose.js';
-import { filesOf, keyOf, leafHandle, type LeafRun, type Target } from '../leaf/leaf-run.js';
+import { filesOf, keyOf, leafHandle, requireShellVariablesOf, type LeafRun, type Target } from '../leaf/leaf-run.js';
 import { entryAtBase } from '../state/former-places.js';
 import { guardErroredState, guardLocation, guardUnownedState } from '../state/guards.js';
 import { sharersOf } from '../state/sharers.js';
@@ -65,6 +65,7 @@ async function guardLeaf(leaf: LeafRun, { without = [], also }: GuardOptions, pr
   const { project, path } = leaf;
   problems.attempt(() => diffGeneratedFiles(project, path, filesOf(leaf), surveyLeaf(project, path), 'keep'));
   checkComposedLeaf(project, leaf.composed, leaf.vars, problems);
+  if (leaf.run.commons.engineUse === 'run') problems.attempt(() => requireShellVariablesOf(leaf));
   if (!without.includes('errored')) problems.attempt(() => guardErroredState(leaf));
   if (!without.includes('unowned')) await problems.attemptAsync(() => guardUnownedState(leaf));
   const located = without.includes('location') ? leaf : await problems.attemptAsync(() => guardLocation(leaf));

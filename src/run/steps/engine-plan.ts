@@ -81,8 +81,15 @@ export async function enginePlan(
 }
 
 /** The key of a resource may be a secret. */
-export function maskedActions({ run }: LeafHandle, actions: readonly ResourceAction[]): ResourceAction[] {
-  return actions.map(({ address, action }) => ({ address: run.redactor.mask(address), action }));
+export function maskedActions({ run, path }: LeafHandle, actions: readonly ResourceAction[]): ResourceAction[] {
+  const masked = actions.map(({ address, action }) => ({ address: run.redactor.mask(address), action }));
+  if (masked.some(({ address }, index) => address !== actions[index]!.address))
+    run.reportProblem({
+      severity: 'warning',
+      message: `The address of a resource in ${path} holds the text of a secret, and is masked in reports and in JSON.`,
+      fix: 'Keep secrets out of names and of for_each keys, or choose a secret that is not a common word.',
+    });
+  return masked;
 }
 
 export function summaryOf({ plans }: LeafHandle, slot: PlanSlot, { hasChanges, changes, actions }: Seal): PlanSummary {
