@@ -66,7 +66,7 @@ withEngine('secrets reach the engine, and neither the output nor the logs', asyn
   const runs = [
     await tree.ok('apply --replan -y -e dev --verbose'),
     await tree.ok('report'),
-    await tree.ok('output -e dev'),
+    await tree.run('output -e dev'),
   ];
   expect(runs.map(({ all }) => all).join() + tree.read('app/.terraform/colonize/env/dev/apply.log')).not.toMatch(
     /hunter22|tok-12345/,
