@@ -7,8 +7,6 @@ import { isWithin } from '../../project/paths.js';
 import type { Hook } from '../../project/settings.js';
 import type { LeafContext } from './leaf-run.js';
 
-
-
 export const onceKey = ({ environment }: LeafContext, { at }: Hook): string =>
   `hook\0${environment.name}\0${at.source.path}\0${at.offset}`;
 
@@ -17,8 +15,16 @@ export function seenFromFolder<T extends LeafContext>(leaf: T, { folder }: Hook)
   const { project, environment, vars, composed } = leaf;
   const ignored = new Diagnostics();
   const values = valuesOfFolder(project, folder, environment, vars);
-  const processEnv = composeProcessEnv(project, envFolders(project, folder), environment, values, ignored).filter((entry) => !ignored.all.some(({ at }) => at === entry.at));
-const above = (leaf.sharedExports ?? []).filter((each) => isWithin(folder, each.folder));
-const exported = Object.fromEntries(above.flatMap(({ exports }) => Object.entries(exports)));
-return { ...leaf, inputs: [], fetched: [], exported, composed: composed && { ...composed, values, processEnv } };
+  const processEnv = composeProcessEnv(project, envFolders(project, folder), environment, values, ignored).filter(
+    (entry) => !ignored.all.some(({ at }) => at === entry.at),
+  );
+  const above = (leaf.sharedExports ?? []).filter((each) => isWithin(folder, each.folder));
+  const exported = Object.fromEntries(above.flatMap(({ exports }) => Object.entries(exports)));
+  return {
+    ...leaf,
+    inputs: [],
+    fetched: [],
+    exported,
+    composed: composed && { ...composed, values, processEnv, backend: { ...composed.backend, variables: undefined } },
+  };
 }
