@@ -12,7 +12,7 @@ const LAYERS = [
   ['run/session'],
   ['run/steps'],
   ['run/seal', 'run/state'],
-  ['run/leaf'],
+  ['run/leaf', 'run/variables'],
   ['run/order'],
   ['engine'],
   ['workdir'],

@@ -1,6 +1,6 @@
 // The engine adds the words in TF_CLI_ARGS, and in TF_CLI_ARGS_<subcommand>, to its own arguments.
 import { fail } from '../diagnostics/diagnostic.js';
-import { hasFlag, isDestroyFlag, operandsOf, SELECTING_FLAGS, withFlags } from './arguments.js';
+import { hasFlag, isDestroyFlag, operandsOf, SELECTING_FLAGS, withFlags, withoutVars } from './arguments.js';
 
 export const GENERAL_ARGUMENTS = 'TF_CLI_ARGS';
 const SHELL_WORD = /(?:[^\s'"\\]|\\.|'[^']*'|"(?:[^"\\]|\\.)*")+/g;
@@ -45,4 +45,11 @@ export function refuseHiddenDestroy(env: NodeJS.ProcessEnv): void {
       message: `${name} holds -destroy, which would skip the order and the questions of a destroy.`,
       fix: 'Unset it, and use "colonize destroy" or "colonize plan --destroy".',
     });
+}
+
+/** A variable's words without the `-var` flags that set one of these variables. */
+export function ambientWithoutVars(text: string, names: ReadonlySet<string>): string {
+  const words = wordsIn(text).map(unquoted);
+  const kept = withoutVars(words, names);
+  return kept.length === words.length ? text : kept.join(' ');
 }

@@ -125,3 +125,35 @@ export function installs(args: readonly string[]): boolean {
   const [command, second] = operandsOf(args);
   return command === 'init' || (command === 'providers' && second === 'lock');
 }
+
+/** A `-var` with the name that it sets, or a `-var-file` with its file. */
+export interface ValueFlag {
+  readonly index: number;
+  readonly words: readonly string[];
+  readonly name?: string | undefined;
+  readonly file?: string | undefined;
+}
+
+export function valueFlagsIn(args: readonly string[]): ValueFlag[] {
+  return args.flatMap((arg, index) => {
+    const [, flag, attached] = /^--?(var|var-file)(?:=([^]*))?$/.exec(arg) ?? [];
+    if (flag === undefined) return [];
+    const words = args.slice(index, index + (attached === undefined ? 2 : 1));
+    const text = attached ?? words[1] ?? '';
+    return { index, words, ...(flag === 'var' ? { name: text.split('=')[0]!.trim() } : { file: text }) };
+  });
+}
+
+function varFlagsFor(args: readonly string[], names: ReadonlySet<string>): ValueFlag[] {
+  return valueFlagsIn(args).filter(({ name }) => name !== undefined && names.has(name));
+}
+
+/** The `-var` flags that set one of these variables. */
+export function onlyVars(args: readonly string[], names: ReadonlySet<string>): string[] {
+  return varFlagsFor(args, names).flatMap(({ words }) => words);
+}
+
+export function withoutVars(args: readonly string[], names: ReadonlySet<string>): string[] {
+  const dropped = varFlagsFor(args, names).flatMap(({ index, words }) => words.map((_, offset) => index + offset));
+  return args.filter((_, index) => !dropped.includes(index));
+}

@@ -14,6 +14,8 @@ export interface CallSetting {
   readonly colour: boolean;
   /** The generated files that hold the leaf's values. */
   readonly valuesFiles: readonly string[];
+  /** `-var` flags for the composed values that no file may hold. The apply of a saved plan takes them too. */
+  readonly unwritten?: readonly string[];
   readonly env: NodeJS.ProcessEnv;
   readonly isOpenTofu: boolean;
 }
@@ -37,9 +39,10 @@ function manners({ by }: EngineCall, command: string, colour: boolean): string[]
 }
 
 /** The values files load by themselves. They are named too, as only then do they beat a leaf's own `*.auto.tfvars`. */
-function values({ args }: EngineCall, valuesFiles: readonly string[]): string[] {
-  const takesThem = needsValues(args) && !appliesSavedPlan(args) && !hasFlag(args, ['chdir']);
-  return takesThem ? valuesFiles.map((file) => `-var-file=${file}`) : [];
+function values({ args }: EngineCall, { valuesFiles, unwritten = [] }: CallSetting): string[] {
+  if (!needsValues(args) || hasFlag(args, ['chdir'])) return [];
+  const files = appliesSavedPlan(args) ? [] : valuesFiles;
+  return [...files.map((file) => `-var-file=${file}`), ...unwritten];
 }
 
 /** `TF_CLI_ARGS*` are written for the commands that the user knows of. Any other gets only what it cannot do without. */
@@ -55,7 +58,7 @@ function ambient({ args, by }: EngineCall, command: string, { env, isOpenTofu }:
 /** What the engine is given, for every subcommand. The call's own arguments come last, so that they win. */
 export function engineCommand(call: EngineCall, setting: CallSetting): EngineCommand {
   const [command = ''] = operandsOf(call.args);
-  const added = [...manners(call, command, setting.colour), ...values(call, setting.valuesFiles)];
+  const added = [...manners(call, command, setting.colour), ...values(call, setting)];
   const env = ambient(call, command, setting);
   const own = variableFor(call.args);
   if (call.detailedExit) env[own] = `${env[own] ?? setting.env[own] ?? ''} -detailed-exitcode`.trim();

@@ -6,6 +6,8 @@ export const AUTO_VALUES_FILE = '_combined.auto.tfvars';
 export const BACKEND_FILE = '_combined_backend_override.tf';
 /** Override files apply in the order of their names, so this one beats a leaf's own. */
 export const LAST_BACKEND_FILE = 'zz_combined_backend_override.tf';
+export const EPHEMERAL_VALUES_FILE = '_combined_ephemeral.tfvars';
+export const EPHEMERAL_OVERRIDE_FILE = '_combined_ephemeral_override.tf';
 export const INPUT_VALUES_FILE = '_combined_inputs.auto.tfvars';
 export const INPUT_OVERRIDE_FILE = '_combined_inputs_override.tf';
 export const PROVIDERS_FILE = '_combined_providers_override.tf';
@@ -21,6 +23,8 @@ const FIXED_NAMES = [
   AUTO_VALUES_FILE,
   BACKEND_FILE,
   LAST_BACKEND_FILE,
+  EPHEMERAL_VALUES_FILE,
+  EPHEMERAL_OVERRIDE_FILE,
   INPUT_VALUES_FILE,
   INPUT_OVERRIDE_FILE,
   PROVIDERS_FILE,

@@ -14,6 +14,27 @@ import { ERRORED_STATE_FILE } from './state-files.js';
 /** A hash for each thing that a plan was made from, under a name that can be shown. */
 export type Fingerprint = Readonly<Record<string, string>>;
 
+export const EPHEMERAL_SOURCES = [
+  '-var',
+  '-var-file',
+  '--var',
+  'a values file',
+  'TF_CLI_ARGS',
+  "the leaf's own values file",
+  'an input',
+  'a hook',
+  'a .env file',
+  'the shell',
+] as const;
+export type EphemeralSource = (typeof EPHEMERAL_SOURCES)[number];
+
+export interface SealedEphemeral {
+  /** For each ephemeral variable, all that supplied it to the plan, strongest first. */
+  readonly sources: Readonly<Record<string, readonly EphemeralSource[]>>;
+  /** Those that have no type of their own, and were given one so that the engine reads them as HCL. */
+  readonly typed: readonly string[];
+}
+
 /** What a saved plan was made from, and how far it has come. */
 export interface Seal {
   readonly environment: string;
@@ -26,6 +47,8 @@ export interface Seal {
   readonly args: readonly string[];
   /** The flags in `TF_CLI_ARGS` that chose which changes it holds. */
   readonly ambientArgs?: readonly string[] | undefined;
+  /** Nothing in a leaf without ephemeral variables, and in a seal of the first release, which holds their values. */
+  readonly ephemeral?: SealedEphemeral | undefined;
   readonly fingerprint: Fingerprint;
   readonly inputs: Fingerprint;
   /** A hash of what an apply need not have, but a plan that is reused must: the engine's variables, and local state. */

@@ -4,12 +4,14 @@ import type { Project } from '../../project/project.js';
 import type { ComposedLeaf } from '../composed-leaf.js';
 import { warnOfPins } from '../providers/generated-lock.js';
 import type { Vars } from '../values/command-line.js';
+import { storedByPrep } from './ephemeral.js';
 import { warnOfUnknownModules } from './module-sources.js';
 import { warnOfCompetingValues, warnOfNewVars } from './warnings.js';
 
 /** The checks that every command makes of a composed leaf before it writes anything there. */
 export function checkComposedLeaf(project: Project, leaf: ComposedLeaf, vars: Vars, problems: Diagnostics): void {
   checkHookEnvironments(project, leaf, problems);
+  for (const problem of storedByPrep(leaf, vars)) problems.error(problem);
   warnOfCompetingValues(project, leaf, problems);
   warnOfPins(project, leaf, problems);
   warnOfNewVars(leaf, vars, problems);

@@ -3,6 +3,7 @@ import type { Config } from '../../project/config.js';
 import {
   AUTO_VALUES_FILE,
   BACKEND_FILE,
+  EPHEMERAL_VALUES_FILE,
   INPUT_VALUES_FILE,
   LAST_BACKEND_FILE,
   WORKSPACE_FILE,
@@ -43,6 +44,7 @@ export function commonFiles(
     config.combined_derived_vars_file,
     config.combined_remote_config_file,
     AUTO_VALUES_FILE,
+    EPHEMERAL_VALUES_FILE,
     INPUT_VALUES_FILE,
     WORKSPACE_FILE,
   ];

@@ -18,8 +18,10 @@ import { factLine, header, withJsonHeader } from '../generated-mark.js';
 import { describeSource } from '../input-environments.js';
 import { printProviders } from '../providers/combine.js';
 import type { TerraformSource } from '../terraform/files.js';
-import { SOURCE_PREFIX } from '../values/binding.js';
+import { SOURCE_PREFIX, type Binding } from '../values/binding.js';
+import { isKeptOffDisk } from '../values/ephemeral.js';
 import { sortedBindings } from '../values/plain.js';
+import { ephemeralTexts } from './ephemeral-files.js';
 import { workspaceGuard } from './workspace-guard.js';
 
 export interface GeneratedFile {
@@ -43,11 +45,18 @@ function printValues({
 }: ComposedLeaf): Record<'final' | 'plain' | 'derived' | 'plainVariables' | 'derivedVariables', string> {
   const text = { final: '', plain: '', derived: '', plainVariables: '', derivedVariables: '' };
   const declare = (name: string): string => (variables.declared.has(name) ? '' : `variable "${name}" {}\n`);
-  for (const { name, lines } of sortedBindings(values)) {
+  const linesOf = (binding: Binding | undefined): string => {
+    if (!binding || !isKeptOffDisk({ values, variables }, binding)) return binding?.lines ?? '';
+    const { name, place } = binding;
+    return comment(SOURCE_PREFIX + place) + comment(`${name} is ephemeral. For plain Terraform, set TF_VAR_${name}.`);
+  };
+  for (const binding of sortedBindings(values)) {
+    const { name } = binding;
+    const lines = linesOf(binding);
     const declaration = declare(name);
     text.final += lines;
     if (derived.has(name)) {
-      text.plain += plain.get(name)?.lines ?? '';
+      text.plain += linesOf(plain.get(name));
       text.derived += lines;
       text.derivedVariables += declaration;
     } else {
@@ -158,6 +167,7 @@ export function generatedFiles(config: Config, leaf: ComposedLeaf): GeneratedFil
     const mode = leaf.providerEntries.reduce((bits, { attribute }) => bits & attribute.at.source.mode, 0o777);
     files.push(file(PROVIDERS_FILE, printProviders(leaf.providerEntries), mode));
   }
+  for (const [name, text] of ephemeralTexts(leaf)) files.push(file(name, text));
   files.push(...renderedFiles(config, leaf));
   if (leaf.script) files.push(scriptFile(config, leaf.script, valuesMode));
   // An override file would replace a cloud block. Local workspaces are Terraform's default, and need none.

@@ -40,6 +40,7 @@ const literalsIn = (node: Expression): string[] =>
 export function isSensitiveName(config: Config, variables: Variables | undefined, name: string): boolean {
   return (
     variables?.described.get(name)?.sensitive === true ||
+    variables?.described.get(name)?.ephemeral === true ||
     config.sensitive.some((pattern) => matchesPattern(pattern, name))
   );
 }

@@ -9,6 +9,8 @@ export interface Variable {
   /** Its default. */
   readonly fallback: Expression | undefined;
   readonly sensitive: boolean;
+  /** The engine stores its value in no plan and no state, and takes it again for the apply. */
+  readonly ephemeral: boolean;
   /** Terraform lets only such a variable stand in a module's source. */
   readonly isConst: boolean;
 }
@@ -36,12 +38,14 @@ function typeOf(block: Block): Variable['type'] {
 /** A variable block, laid over the one it overrides if there is one. */
 export function readVariable(block: Block, base?: Variable): Variable {
   const sensitive = wordOf(block, 'sensitive');
+  const ephemeral = wordOf(block, 'ephemeral');
   const isConst = wordOf(block, 'const');
   return {
     at: base?.at ?? block.at,
     type: typeOf(block) ?? base?.type,
     fallback: attributeOf(block, 'default') ?? base?.fallback,
     sensitive: sensitive === undefined ? (base?.sensitive ?? false) : sensitive !== 'false',
+    ephemeral: ephemeral === undefined ? (base?.ephemeral ?? false) : ephemeral !== 'false',
     isConst: isConst === undefined ? (base?.isConst ?? false) : isConst !== 'false',
   };
 }

@@ -7,7 +7,7 @@ import { isWithin, leavesProject } from '../../project/paths.js';
 import { failAsDamaged, isEncryptedArchive, unpackArchive, writeArchive } from '../../workdir/archive.js';
 import { ACTIONS } from '../../workdir/counts.js';
 import { digest } from '../../workdir/digest.js';
-import { PLAN_ENDINGS } from '../../workdir/plans.js';
+import { EPHEMERAL_SOURCES, PLAN_ENDINGS } from '../../workdir/plans.js';
 import { DATA_FOLDER, isStateName } from '../../workdir/state-files.js';
 import { abandonedField } from '../leaf/abandoned.js';
 import type { RunResult } from '../leaf/events.js';
@@ -20,6 +20,9 @@ const counts = v.object({ add: v.number(), change: v.number(), destroy: v.number
 const actions = v.array(v.object({ address: v.string(), action: v.picklist(ACTIONS) }));
 
 const seal = v.object({
+  ephemeral: v.optional(
+    v.object({ sources: v.record(v.string(), v.array(v.picklist(EPHEMERAL_SOURCES))), typed: v.array(v.string()) }),
+  ),
   environment: v.string(),
   status: v.picklist(['planned', 'deferred', 'rejected']),
   reason: v.optional(v.string()),

@@ -1,5 +1,6 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { onlyVars } from '../../engine/arguments.js';
 import { DEPENDENCY_LOCK_FILE } from '../../project/generated-names.js';
 import { childPath, fromDisk, isWithin, onDisk } from '../../project/paths.js';
 import { digest, digestFile } from '../../workdir/digest.js';
@@ -133,7 +134,12 @@ export function planDeferred(
       const line = `The new plans take over from the bundle: ${[...names, ...flags].join(', ')}`;
       request.listener({ kind: 'output', path: undefined, stream: 'stderr', line });
     }
-    return { ...request, command: 'plan', leaves, vars, passed: args };
+    // A bundle holds no ephemeral value, so those come from this command line.
+    const seals = bundles.filter(isOurs).flatMap((bundle) => bundle.leaves.map((leaf) => leaf.seal));
+    const ephemeral = new Set(seals.flatMap((each) => Object.keys(each?.ephemeral?.sources ?? {})));
+    const fresh = Object.fromEntries(Object.entries(request.vars).filter(([name]) => ephemeral.has(name)));
+    const passed = [...args, ...onlyVars(request.passed, ephemeral)];
+    return { ...request, command: 'plan', leaves, vars: { ...vars, ...fresh }, passed };
   });
   return planToBundles(again, { destroy }, fileFor);
 }

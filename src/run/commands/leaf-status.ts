@@ -36,7 +36,10 @@ async function statusOf(handle: LeafHandle, seal: Seal): Promise<PlanStatus> {
   if (shownAs === 'applied') return { state: seal.destroy ? 'destroyed' : 'applied', text };
   if (shownAs === 'failed') return { state: shownAs, reason: reason ?? 'its apply did not finish', text };
   if (shownAs !== 'planned') return { state: shownAs, reason };
-  const flaw = flawIn(await composeLeafRun(handle, seal.vars), seal);
+  // The seal holds no ephemeral value, and is the same for any. Other values may be built from one.
+  const given = Object.entries(seal.ephemeral?.sources ?? {}).filter(([, sources]) => sources.includes('--var'));
+  const vars = { ...Object.fromEntries(given.map(([name]) => [name, '{}'])), ...seal.vars };
+  const flaw = flawIn(await composeLeafRun(handle, vars), seal);
   const verdict = verdictOn({ path: handle.path, environment: seal.environment, seal, replan: false, given: [], flaw });
   if (verdict.kind === 'refuse') return { state: 'stale', changes, reason: verdict.reason, text };
   return { state: verdict.kind === 'defer' ? 'mocked' : 'planned', changes, reason, text };

@@ -3,7 +3,7 @@ import { hooksFor } from '../../project/settings.js';
 import { keepMadeFiles } from '../../workdir/kept-files.js';
 import type { Seal } from '../../workdir/plans.js';
 import type { RunResult } from '../leaf/events.js';
-import type { LeafHandle, LeafRun, Turn } from '../leaf/leaf-run.js';
+import type { LeafRun, Turn } from '../leaf/leaf-run.js';
 import type { Request } from '../leaf/request.js';
 import { cacheKeyOf } from '../seal/fingerprint.js';
 import { changedInputs, flawIn } from '../seal/staleness.js';
@@ -16,6 +16,8 @@ import { mockedInputs, resolveInputs, unknownInputs } from '../steps/inputs.js';
 import { planLeaf, turnAfterPlan, type Planning } from '../steps/plan.js';
 import { readyFor } from '../steps/ready.js';
 import { Upstreams } from '../steps/upstreams.js';
+import { sealedEphemeral } from '../variables/sources.js';
+import { lastingArguments } from '../variables/value-flags.js';
 
 export interface PlanOptions {
   readonly destroy?: boolean | undefined;
@@ -28,16 +30,21 @@ export interface PlanOptions {
 }
 
 /** The saved plan, if it was asked for in the same way as this one. */
-export function candidateForReuse({ plans }: LeafHandle, { destroy, args, upgrade }: PlanSpec): Seal | undefined {
-  const seal = plans.readSeal();
-  const fits = !upgrade && seal?.status === 'planned' && seal.destroy === destroy && isDeepStrictEqual(seal.args, args);
+export function candidateForReuse(leaf: LeafRun, { destroy, args, upgrade }: PlanSpec): Seal | undefined {
+  const seal = leaf.plans.readSeal();
+  const fits =
+    !upgrade &&
+    seal?.status === 'planned' &&
+    seal.destroy === destroy &&
+    isDeepStrictEqual(seal.args, lastingArguments(leaf, args));
   return fits ? seal : undefined;
 }
 
 /** For a leaf that has its inputs. */
 export function isReusable(leaf: LeafRun, seal: Seal): boolean {
   const sameInputs = !changedInputs(leaf, seal) && isDeepStrictEqual(mockedInputs(leaf), seal.mocked);
-  return sameInputs && seal.basis === cacheKeyOf(leaf) && !flawIn(leaf, seal);
+  const sameSources = isDeepStrictEqual(seal.ephemeral, sealedEphemeral(leaf, leaf.run.request.passed));
+  return sameInputs && sameSources && seal.basis === cacheKeyOf(leaf) && !flawIn(leaf, seal);
 }
 
 async function planOrReuse(start: LeafRun, planning: Planning): Promise<Turn> {

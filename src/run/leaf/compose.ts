@@ -1,13 +1,16 @@
 // The one place where a run composes a leaf, whether it is selected or only read.
 import { composeLeaf } from '../../compose/compose-leaf.js';
 import type { ComposedLeaf } from '../../compose/composed-leaf.js';
-import { secretsInVariable, secretsOf } from '../../compose/secrets/find.js';
+import { secretsInVariable, secretsOf, textsIn } from '../../compose/secrets/find.js';
 import type { Vars } from '../../compose/values/command-line.js';
+import { ephemeralNames } from '../../compose/values/ephemeral.js';
 import { ColonizeError, Diagnostics } from '../../diagnostics/diagnostic.js';
+import { varFilesIn } from '../../engine/arguments.js';
 import type { Engine } from '../../engine/engine.js';
 import type { Config } from '../../project/config.js';
 import type { Project } from '../../project/project.js';
 import { hooksFor, settingsFor } from '../../project/settings.js';
+import { ownValuesFiles, valuesIn } from '../variables/value-flags.js';
 import { vetDeparted } from './departed.js';
 import { runHooks } from './hooks.js';
 import { keyOf, processEnvOf, type LeafContext, type LeafHandle, type LeafRun } from './leaf-run.js';
@@ -23,6 +26,20 @@ function learnSecrets({ redactor, env, request }: Run, config: Config, composed:
     const [, name, text] = /^(?:--?var=)?([\w-]+)=([^]*)$/.exec(arg) ?? [];
     if (name !== undefined) learn(name, text);
   }
+}
+
+/** Those that are derived, or lie in a file that only the engine is given. */
+function learnEphemeralValues(leaf: LeafHandle, composed: ComposedLeaf): void {
+  const names = ephemeralNames(composed);
+  if (names.size === 0) return;
+  const { request, redactor } = leaf.run;
+  const named = varFilesIn([
+    ...request.passed,
+    ...(new Diagnostics().attempt(() => leaf.plans.readSeal())?.args ?? []),
+  ]);
+  const files = [...named, ...ownValuesFiles({ project: request.project, path: leaf.path })];
+  const values = [...composed.values.values(), ...files.flatMap((file) => valuesIn(leaf, file))];
+  redactor.add(values.flatMap(({ name, value }) => (names.has(name) ? textsIn(value) : [])));
 }
 
 const NO_ENGINE: Engine = { name: '', path: '', version: '' };
@@ -52,6 +69,7 @@ export async function composeFrom(
   problems.throwIfErrors();
   const composed = leaf.bootstrapBackend ? { ...own!, backend: leaf.bootstrapBackend } : own!;
   learnSecrets(leaf.run, project.config, own!);
+  learnEphemeralValues(leaf, own!);
   for (const warning of problems.all) leaf.run.reportProblem(warning);
   const context = await vetDeparted({ ...leaf, project, composed, settings: composed.settings });
   return { ...context, engine: leaf.run.commons.engineUse === 'none' ? NO_ENGINE : await engineFor(context) };

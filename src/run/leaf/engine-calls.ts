@@ -2,11 +2,13 @@ import { basename, posix } from 'node:path';
 import { inputFiles } from '../../compose/generated/input-files.js';
 import { originOf } from '../../compose/generated/source-map.js';
 import { refuseHiddenDestroy } from '../../engine/ambient-arguments.js';
-import { operandsOf } from '../../engine/arguments.js';
+import { needsValues, operandsOf } from '../../engine/arguments.js';
 import { engineCommand, type EngineCall, type EngineCommand } from '../../engine/command.js';
 import { documentIn } from '../../engine/document.js';
 import { AUTO_VALUES_FILE, INPUT_VALUES_FILE } from '../../project/generated-names.js';
 import { isOpenTofu } from '../../project/locate-engine.js';
+import { contestedValues } from '../variables/arguments.js';
+import { warnOfOverriddenVariables } from '../variables/overridden.js';
 import { filesOf, processEnvOf, type LeafRun } from './leaf-run.js';
 import { requireSuccess, runProgram, withRetries, type ProcessResult, type Program } from './programs.js';
 
@@ -21,6 +23,7 @@ export function engineCommandIn(leaf: LeafRun, call: EngineCall): EngineCommand 
   return engineCommand(call, {
     colour: run.request.colour,
     valuesFiles: names.map((name) => posix.join(leaf.dataFolder ?? '', name)),
+    unwritten: contestedValues(leaf, call.args),
     env: processEnvOf(leaf),
     isOpenTofu: isOpenTofu(leaf.engine.name),
   });
@@ -33,6 +36,7 @@ export async function runEngine(
 ): Promise<ProcessResult> {
   const { name, path } = leaf.engine;
   const command = engineCommandIn(leaf, call);
+  if (needsValues(call.args)) warnOfOverriddenVariables(leaf);
   refuseHiddenDestroy({ ...processEnvOf(leaf), ...command.env });
   // In automation, the engine leaves out its advice on which command to type next.
   const env = { ...(output !== 'inherit' && { TF_IN_AUTOMATION: '1' }), ...command.env, ...more };

@@ -6,6 +6,7 @@ import { asText, type Value } from '../../hcl/value.js';
 import type { Moment, Phase, Step } from '../../project/settings-file.js';
 import { hooksFor, type Hook } from '../../project/settings.js';
 import { collectExports } from '../../workdir/scratch.js';
+import { markedAsOwn } from '../variables/overridden.js';
 import type { LeafContext } from './leaf-run.js';
 import { requireSuccess, runProgram, SHELL } from './programs.js';
 
@@ -48,7 +49,7 @@ export function withExports<T extends LeafContext>(leaf: T, exports: Readonly<Re
 
 async function runHook<T extends LeafContext>(leaf: T, hook: Hook, when: string): Promise<T> {
   const written = await collectExports(leaf.folder, async (file) => {
-    const env = { ...valueVariables(leaf), ...leaf.exported, COLONIZE_EXPORT: file };
+    const env = { ...markedAsOwn(valueVariables(leaf), leaf.run.env), ...leaf.exported, COLONIZE_EXPORT: file };
     const ran = await runProgram(leaf, { name: 'sh', path: SHELL, args: hookArguments(hook), env });
     requireSuccess(leaf, ran, `The ${when} hook at ${placeOf(hook.at)}`);
   });

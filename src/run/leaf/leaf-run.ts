@@ -8,6 +8,7 @@ import { isBackendVariable } from '../../compose/state/identity.js';
 import type { LedgerEntry } from '../../compose/ledger/entry.js';
 import { locationOf, type Location } from '../../compose/state/location.js';
 import type { Vars } from '../../compose/values/command-line.js';
+import { ephemeralVariables } from '../../compose/values/ephemeral.js';
 import type { Engine } from '../../engine/engine.js';
 import type { Outputs } from '../../engine/json.js';
 import type { Environment } from '../../project/environment-names.js';
@@ -116,7 +117,7 @@ export function processEnvOf(leaf: LeafContext): NodeJS.ProcessEnv {
   for (const { name, text } of composed?.processEnv ?? []) env[name] = text;
   Object.assign(env, composed?.backend.variables);
   if (composed?.backend.type !== 'cloud') env.TF_WORKSPACE = undefined;
-  return Object.assign(env, leaf.exported, {
+  return Object.assign(env, leaf.exported, composed && ephemeralVariables(composed), {
     ...(composed && inputVariables(composed, leaf.inputs ?? [])),
     ...(composed?.backend.workspace !== undefined && { TF_WORKSPACE: undefined }),
     COLONIZE_ENVIRONMENT: leaf.environment.name,

@@ -1,6 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { stripVTControlCharacters } from 'node:util';
+import { MASK } from '../../compose/secrets/redactor.js';
 import { shellWord } from '../../compose/shell/quote.js';
+import { ephemeralNames } from '../../compose/values/ephemeral.js';
 import { fail } from '../../diagnostics/diagnostic.js';
 import { runProcess, type Exit, type OutputMode, type Stream } from '../../engine/process.js';
 import { retryPattern } from '../../project/settings-file.js';
@@ -33,11 +35,20 @@ export function commandLine(name: string, args: readonly string[]): string {
   return [name, ...args].map(shellWord).join(' ');
 }
 
+/** An ephemeral value is masked by its name, as it may be too short to be known by its text. */
+export function maskedArguments({ composed, run }: LeafContext, args: readonly string[]): string[] {
+  const names = composed && ephemeralNames(composed);
+  return args.map((arg) => {
+    const [assignment = '', name = ''] = /^(?:--?var=)?([\w-]+)=/.exec(arg) ?? [];
+    return names?.has(name) ? assignment + MASK : run.redactor.mask(arg);
+  });
+}
+
 /** Runs a program in the leaf. Its failure is for the caller to judge. */
 export async function runProgram(leaf: LeafContext, program: Program): Promise<ProcessResult> {
   const { name, path = name, args, output = 'shown', cwd = leaf.folder, engineTitle } = program;
   const { transcript, folder, run } = leaf;
-  const shownArgs = args.map((arg) => run.redactor.mask(arg));
+  const shownArgs = maskedArguments(leaf, args);
   transcript.emitCommand(`(cd ${shellWord(cwd)} && ${commandLine(name, shownArgs)})`);
 
   const lines: string[] = [];

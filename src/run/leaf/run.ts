@@ -58,6 +58,8 @@ export class Commons {
   readonly chosenPins = new Map<string, ChosenPin>();
   /** The user is asked one thing at a time. */
   readonly questions = new Mutex();
+  /** The names given with `--var` that a selected leaf declares ephemeral. */
+  readonly ephemeralVars = new Set<string>();
   readonly warnings = new Diagnostics();
   /** Each leaf that has failed, in order. */
   readonly failures: { readonly path: string; readonly environment: string }[] = [];

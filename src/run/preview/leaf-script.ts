@@ -1,9 +1,12 @@
 import { posix } from 'node:path';
+import { storedByPlan } from '../../compose/checks/ephemeral.js';
 import { inputVariables } from '../../compose/generated/input-files.js';
 import { describeSource } from '../../compose/input-environments.js';
 import { isSensitiveName } from '../../compose/secrets/find.js';
 import { shellQuote, shellWord } from '../../compose/shell/quote.js';
 import { scriptSetsBackend } from '../../compose/state/location.js';
+import { unwrittenBindings } from '../../compose/values/ephemeral.js';
+import { failWithAll } from '../../diagnostics/diagnostic.js';
 import { needsValues } from '../../engine/arguments.js';
 import type { EngineCall } from '../../engine/command.js';
 import type { Step } from '../../project/settings-file.js';
@@ -15,11 +18,13 @@ import { surveyLeaf } from '../../workdir/survey.js';
 import { engineCommandIn } from '../leaf/engine-calls.js';
 import { hookArguments, valueVariables } from '../leaf/hooks.js';
 import { filesOf, processEnvOf, type LeafRun } from '../leaf/leaf-run.js';
-import { commandLine } from '../leaf/programs.js';
+import { commandLine, maskedArguments } from '../leaf/programs.js';
 import { applyCall } from '../steps/apply.js';
 import { planCall, showCall, type PlanSpec } from '../steps/engine-plan.js';
 import { initCalls, usableInit } from '../steps/init.js';
 import { scriptProgram } from '../steps/script.js';
+import { warnOfOverriddenVariables } from '../variables/overridden.js';
+import { lastingArguments } from '../variables/value-flags.js';
 
 export interface DryLeaf {
   readonly path: string;
@@ -39,6 +44,8 @@ export class LeafScript {
   private readonly notes = new Set<string>();
   private readonly hooksRun = new Set<string>();
   private isReady = false;
+  /** What the seal of the script's own plan would keep. */
+  private planned: readonly string[] = [];
 
   /** With `initialised`, an earlier part of the same run has already run init. */
   constructor(
@@ -84,10 +91,7 @@ export class LeafScript {
       this.note(`Set ${variable} first: it is secret, and not shown.`);
       return [];
     });
-    const line = commandLine(
-      name,
-      args.map((arg) => run.redactor.mask(arg)),
-    );
+    const line = commandLine(name, maskedArguments(this.leaf, args));
     this.commands.push(`(cd ${shellQuote(folder)} && ${assignments.join('')}${line}${redirect})`);
     return this;
   }
@@ -95,6 +99,11 @@ export class LeafScript {
   engine(call: EngineCall, redirect = ''): this {
     const { composed, inputs = [], engine } = this.leaf;
     const { args, env } = engineCommandIn(this.leaf, call);
+    if (needsValues(args)) {
+      warnOfOverriddenVariables(this.leaf);
+      for (const { name } of unwrittenBindings(composed))
+        this.note(`Set TF_VAR_${name} first: it is secret, and not shown.`);
+    }
     const mocks = inputs.filter(({ mocked, sensitive }) => mocked && !sensitive);
     const values = needsValues(args) ? inputVariables(composed, mocks) : {};
     return this.run(engine.name, args, { ...values, ...env }, redirect);
@@ -153,6 +162,8 @@ export class LeafScript {
   }
 
   enginePlan(slot: PlanSlot, spec: PlanSpec): this {
+    failWithAll(storedByPlan(this.leaf.project, this.leaf.composed));
+    this.planned = lastingArguments(this.leaf, spec.args);
     this.readyFor('plan', spec.upgrade);
     this.run('mkdir', ['-p', posix.dirname(this.leaf.plans.path(slot))]);
     return this.engine(planCall(this.leaf, slot, spec));
@@ -173,11 +184,11 @@ export class LeafScript {
     return hasHooksFor(this.leaf.settings, step) ? this.readyFor(step).hooks('after', step) : this;
   }
 
-  applyPlan(slot: PlanSlot, destroy: boolean, args: readonly string[]): this {
+  applyPlan(slot: PlanSlot, destroy: boolean, args: readonly string[], planned = this.planned): this {
     const step = destroy ? 'destroy' : 'apply';
     return this.hooks('before', step, slot)
       .ensureInitialised()
-      .engine(applyCall(this.leaf, slot, args))
+      .engine(applyCall(this.leaf, slot, args, planned))
       .hooks('after', step, slot);
   }
 }

@@ -125,7 +125,7 @@ export async function previewApply(
       const script = new LeafScript(leaf).prep(false);
       if (verdict.seal.plan === undefined) script.note('There is nothing to destroy.').ensureInitialised();
       else if (verdict.seal.idle) script.applyIdlePlan(saved.destroy);
-      else script.applyPlan('saved', saved.destroy, verdict.args);
+      else script.applyPlan('saved', saved.destroy, verdict.args, verdict.seal.args);
       return {
         dry: finish(script).result,
         effect: saved.destroy || verdict.seal.idle ? undefined : 'applies saved plan',

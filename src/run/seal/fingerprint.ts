@@ -5,6 +5,7 @@ import type { ComposedLeaf } from '../../compose/composed-leaf.js';
 import { locationOf } from '../../compose/state/location.js';
 import { terraformFilesIn } from '../../compose/terraform/files.js';
 import { localModules, possibleModules } from '../../compose/terraform/local-modules.js';
+import { isDeclaredEphemeral } from '../../compose/values/ephemeral.js';
 import { Diagnostics } from '../../diagnostics/diagnostic.js';
 import { varFilesIn } from '../../engine/arguments.js';
 import { canonical } from '../../hcl/print.js';
@@ -19,6 +20,7 @@ import type { Fingerprint } from '../../workdir/plans.js';
 import { processEnvOf, stateLocation, type LeafRun } from '../leaf/leaf-run.js';
 import { fixedPart } from '../order/selection.js';
 import { releasedLocationId } from './released-location.js';
+import { ephemeralParts, lastingText } from './without-ephemeral.js';
 
 export const FILE = 'the file ';
 const LOCATION = 'the location of the state';
@@ -52,8 +54,8 @@ export function scanFiles(leaf: LeafRun): Digests {
   return new Map([...known, ...possibleModuleFiles(leaf)]);
 }
 
-/** A hash of each thing that a plan is made from. None depends on where the checkout lies. */
-export function fingerprintOf(leaf: LeafRun, files: Digests, args: readonly string[]): Fingerprint {
+/** With the ephemeral values in it, as the first release sealed it. */
+export function wholeFingerprintOf(leaf: LeafRun, files: Digests, args: readonly string[]): Fingerprint {
   const { composed, project, run } = leaf;
   // Without what hooks export, as an apply checks this before any hook has run.
   const location = locationOf(project, composed, run.env);
@@ -82,6 +84,17 @@ export function fingerprintOf(leaf: LeafRun, files: Digests, args: readonly stri
   return Object.fromEntries(hashes) as Fingerprint;
 }
 
+/** A hash of each thing that a plan is made from, but for ephemeral values. None depends on where the checkout lies. */
+export function fingerprintOf(leaf: LeafRun, files: Digests, args: readonly string[]): Fingerprint {
+  const replaced = ephemeralParts(leaf, args);
+  const parts = Object.entries(wholeFingerprintOf(leaf, files, args)).flatMap(([name, hash]) => {
+    if (!replaced.has(name)) return [[name, hash] as const];
+    const text = replaced.get(name);
+    return text === undefined ? [] : [[name, digest(text)] as const];
+  });
+  return Object.fromEntries(parts);
+}
+
 /** Today's fingerprint in the terms of a seal. One from the first release names the location by that release's rules. */
 export function comparableTo(
   sealed: Fingerprint,
@@ -95,13 +108,22 @@ export function comparableTo(
   return Object.fromEntries(id === undefined ? parts : [...parts, [RELEASED_LOCATION, digest(id)]]);
 }
 
-export function inputsFingerprint({ inputs = [] }: LeafRun): Fingerprint {
-  return Object.fromEntries(inputs.map(({ input, value }) => [inputPart(input.name), digest(canonical(value))]));
+/** Of an ephemeral input, it says only that there was a value. */
+export function inputsFingerprint({ inputs = [], composed }: LeafRun): Fingerprint {
+  return Object.fromEntries(
+    inputs.map(({ input: { name }, value }) => [
+      inputPart(name),
+      digest(isDeclaredEphemeral(composed, name) ? 'ephemeral' : canonical(value)),
+    ]),
+  );
 }
 
 /** A hash of what an apply need not have, but a plan that is reused must: the engine's variables, and local state. */
 export function cacheKeyOf(leaf: LeafRun): string {
-  const variables = Object.entries(processEnvOf(leaf)).filter(([name]) => /^TF_(VAR_|CLI_ARGS)/.test(name));
+  const variables = Object.entries(processEnvOf(leaf))
+    .filter(([name]) => /^TF_(VAR_|CLI_ARGS)/.test(name))
+    .map(([name, text = '']) => [name, lastingText(leaf, name, text)])
+    .filter(([, text]) => text !== undefined);
   const file = stateLocation(leaf)?.file;
   return digest(JSON.stringify([variables.sort(), file && digestFile(file)]));
 }

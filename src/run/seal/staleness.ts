@@ -9,7 +9,16 @@ import { isComposedFrom, madeFiles, type Digests, type MadeFile } from '../../wo
 import { readLockFile } from '../../workdir/lock-file.js';
 import type { Fingerprint, Seal } from '../../workdir/plans.js';
 import type { LeafHandle, LeafRun } from '../leaf/leaf-run.js';
-import { comparableTo, FILE, fingerprintOf, inputsFingerprint, scanFiles } from './fingerprint.js';
+import { declaredEphemerals } from '../variables/sources.js';
+import {
+  comparableTo,
+  FILE,
+  fingerprintOf,
+  inputPart,
+  inputsFingerprint,
+  scanFiles,
+  wholeFingerprintOf,
+} from './fingerprint.js';
 import { SEAL_STATUSES } from './statuses.js';
 
 /** Reading a folder as a whole: by listing it, or by handing it to a provider or a command. */
@@ -86,12 +95,22 @@ function changedPins(leaf: LeafRun, { lock }: Seal): string | undefined {
   return moved.length > 0 ? `the pin of ${inWords(moved.map(({ address }) => address))} changed` : undefined;
 }
 
+/** A seal of the first release holds ephemeral values too. A fresh one is no change there either. */
+function fingerprintFor(leaf: LeafRun, files: Digests, seal: Seal): Fingerprint {
+  if (seal.ephemeral) return fingerprintOf(leaf, files, seal.args);
+  const free = declaredEphemerals(leaf).flatMap((name) => [`the value ${name}`, `the variable TF_VAR_${name}`]);
+  return Object.fromEntries([
+    ...Object.entries(wholeFingerprintOf(leaf, files, seal.args)).filter(([name]) => !free.includes(name)),
+    ...Object.entries(seal.fingerprint).filter(([name]) => free.includes(name)),
+  ]);
+}
+
 /** Why a saved plan no longer matches what it was made from. Its inputs are judged later, when they are known. */
 export function flawIn(leaf: LeafRun, seal: Seal | undefined): string | undefined {
   const then = seal && SEAL_STATUSES[seal.status].then;
   if (!seal || then === 'refuse' || then === 'defer') return undefined;
   const files = seal.lock === undefined ? scanFiles(leaf) : withoutLockFile(leaf, scanFiles(leaf));
-  const now = comparableTo(seal.fingerprint, fingerprintOf(leaf, files, seal.args), leaf.composed, leaf.run.env);
+  const now = comparableTo(seal.fingerprint, fingerprintFor(leaf, files, seal), leaf.composed, leaf.run.env);
   const changed = whatChanged(leaf, seal.fingerprint, now) ?? changedPins(leaf, seal);
   if (changed) return `is stale: ${changed}`;
   const isIntact = then !== 'apply' || seal.plan === undefined || seal.plan === leaf.plans.digest('saved');
@@ -100,6 +119,9 @@ export function flawIn(leaf: LeafRun, seal: Seal | undefined): string | undefine
 
 export function changedInputs(leaf: LeafRun, seal: Seal): string | undefined {
   // A destroy plan holds the values that it needs, so one that cannot be found here any more is no change.
-  const now = { ...(seal.destroy && seal.inputs), ...inputsFingerprint(leaf) };
+  const now: Record<string, string> = { ...(seal.destroy && seal.inputs), ...inputsFingerprint(leaf) };
+  // The first release sealed the values of ephemeral inputs.
+  for (const part of declaredEphemerals(leaf).map(inputPart))
+    if (now[part] !== undefined && seal.inputs[part] !== undefined) now[part] = seal.inputs[part];
   return whatChanged(leaf, seal.inputs, now);
 }

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { forApply, readPlanExtras, withoutApplyOptions } from '../../engine/arguments.js';
+import { forApply, readPlanExtras, withoutApplyOptions, withoutVars } from '../../engine/arguments.js';
 import type { Seal } from '../../workdir/plans.js';
 import { inheritanceOf, SEAL_STATUSES } from './statuses.js';
 
@@ -11,6 +11,8 @@ export interface PlanFacts {
   readonly replan: boolean;
   /** The engine's arguments on this command line. */
   readonly given: readonly string[];
+  /** The leaf's ephemeral variables. A value for one of them shapes no plan. */
+  readonly ephemeral?: ReadonlySet<string>;
   /** Why the plan no longer matches what it was made from. It ends the sentence "The plan of app for dev ...". */
   readonly flaw?: string | undefined;
   /** Which inputs differ from the sealed ones. That is known only once the leaves before this one are applied. */
@@ -31,18 +33,19 @@ export type Verdict =
   | { readonly kind: 'refuse'; readonly reason: string };
 
 /** The arguments on this command line that shape a plan. They replace all those of a saved one. */
-export function shapingArguments(given: readonly string[]): string[] {
-  return withoutApplyOptions(readPlanExtras(given).extra);
+export function shapingArguments({ given, ephemeral = new Set() }: PlanFacts): string[] {
+  return withoutVars(withoutApplyOptions(readPlanExtras(given).extra), ephemeral);
 }
 
 /** Why the saved plan is of no use, if it is not. */
-function objectionTo({ path, environment, seal, flaw, replan, given }: PlanFacts): string | undefined {
+function objectionTo(facts: PlanFacts): string | undefined {
+  const { path, environment, seal, flaw, replan } = facts;
   if (!seal) return `There is no saved plan of ${path} for ${environment}.`;
   const subject = `The ${seal.destroy ? 'destroy ' : ''}plan of ${path} for ${environment}`;
   const { refusal } = SEAL_STATUSES[seal.status];
   if (refusal) return `${subject} ${refusal}.${seal.status === 'rejected' ? ` ${seal.reason}` : ''}`;
   if (flaw) return `${subject} ${flaw}.`;
-  const wanted = replan ? shapingArguments(given) : [];
+  const wanted = replan ? shapingArguments(facts) : [];
   const differs = wanted.length > 0 && !isDeepStrictEqual(wanted, withoutApplyOptions(seal.args));
   return differs ? `The plan of ${path} was made with other arguments.` : undefined;
 }
@@ -54,9 +57,10 @@ function whyDeferred(seal: Seal, changedInputs: string | undefined): string | un
   return changedInputs && `${changedInputs} after it was planned`;
 }
 
-function planAgain({ seal, given }: PlanFacts, reason: string): Verdict {
+function planAgain(facts: PlanFacts, reason: string): Verdict {
+  const { seal, given } = facts;
   const { extra } = readPlanExtras(given);
-  if (shapingArguments(given).length > 0) return { kind: 'plan again', reason, args: extra, dropped: [] };
+  if (shapingArguments(facts).length > 0) return { kind: 'plan again', reason, args: extra, dropped: [] };
   const { args, dropped } = inheritanceOf(seal);
   return { kind: 'plan again', reason, args: [...args, ...extra], dropped };
 }

@@ -16,6 +16,7 @@ import { sharersOf } from '../state/sharers.js';
 import { ensurePrepped } from '../steps/prep.js';
 import { withUnselectedLeaf } from '../steps/unselected-leaf.js';
 import { upstreamOf, varsFor } from '../steps/upstreams.js';
+import { ephemeralVars, withoutStrayVars } from '../variables/stray-vars.js';
 import type { Session } from './session.js';
 
 type Guard = 'errored' | 'unowned' | 'location' | 'inputs';
@@ -61,10 +62,15 @@ async function guardInputs({ leaves, run, request }: Session, problems: Diagnost
     for (const input of reader.composed.inputs) await problems.attemptAsync(() => check(reader, input));
 }
 
+/** Those that a saved plan hands on were checked when it was made. */
+function givenVars({ vars, run }: LeafRun): Vars {
+  return Object.fromEntries(Object.entries(vars).filter(([name]) => Object.hasOwn(run.request.vars, name)));
+}
+
 async function guardLeaf(leaf: LeafRun, { without = [], also }: GuardOptions, problems: Diagnostics): Promise<LeafRun> {
   const { project, path } = leaf;
   problems.attempt(() => diffGeneratedFiles(project, path, filesOf(leaf), surveyLeaf(project, path), 'keep'));
-  checkComposedLeaf(project, leaf.composed, leaf.vars, problems);
+  checkComposedLeaf(project, leaf.composed, givenVars(leaf), problems);
   if (!without.includes('errored')) problems.attempt(() => guardErroredState(leaf));
   if (!without.includes('unowned')) await problems.attemptAsync(() => guardUnownedState(leaf));
   const located = without.includes('location') ? leaf : await problems.attemptAsync(() => guardLocation(leaf));
@@ -91,6 +97,14 @@ export async function composeAndGuard(session: Session, options: GuardOptions = 
   for (const handle of session.handles) {
     const leaf = await problems.attemptAsync(() => composeLeafRun(handle, options.varsOf?.(handle) ?? request.vars));
     if (leaf) leaves.keep(await guardLeaf(leaf, options, problems));
+  }
+  for (const name of ephemeralVars(leaves.all)) run.commons.ephemeralVars.add(name);
+  const ephemeral = [...run.commons.ephemeralVars];
+  for (const leaf of ephemeral.length > 0 ? leaves.all : []) {
+    // A plan that was made with the value is judged with it.
+    const sealed = (options.varsOf && leaf.plans.readSeal()?.vars) ?? {};
+    const names = ephemeral.filter((name) => !Object.hasOwn(sealed, name));
+    await problems.attemptAsync(async () => leaves.keep(await withoutStrayVars(leaf, names)));
   }
   if (needsUpstreams) await guardInputs(session, problems);
   problems.throwIfErrors();

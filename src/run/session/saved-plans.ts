@@ -3,13 +3,15 @@ import { isCredentialName, isSensitiveName } from '../../compose/secrets/find.js
 import { MASK } from '../../compose/secrets/redactor.js';
 import { shellWord } from '../../compose/shell/quote.js';
 import type { Vars } from '../../compose/values/command-line.js';
-import { Diagnostics, fail, type Problem } from '../../diagnostics/diagnostic.js';
+import { ephemeralNames } from '../../compose/values/ephemeral.js';
+import { ColonizeError, Diagnostics, fail, type Problem } from '../../diagnostics/diagnostic.js';
 import { inWords } from '../../diagnostics/suggest.js';
 import { readPlanExtras, refusePlanOptions } from '../../engine/arguments.js';
 import { hasPrepHooks } from '../../project/settings.js';
 import type { Seal } from '../../workdir/plans.js';
 import { advice } from '../leaf/advice.js';
 import { keyOf, type LeafRun } from '../leaf/leaf-run.js';
+import { notSupplied, unsupplied } from '../seal/ephemeral-supply.js';
 import { flawIn } from '../seal/staleness.js';
 import { inheritanceOf, sealsInForce } from '../seal/statuses.js';
 import { shapingArguments, verdictOn, type PlanFacts } from '../seal/verdict.js';
@@ -98,6 +100,35 @@ function destroysAll({ request }: Session, all: readonly PlanFacts[]): boolean {
   return destroying.length > 0;
 }
 
+const beforeAnyApply = (problem: Problem): Problem => ({ ...problem, fix: `${problem.fix} Nothing was applied.` });
+
+/** Prep hooks run now if they may be what exports a value. A preview runs none, and trusts them. */
+async function missingEphemerals(session: Session, facts: PlanFacts): Promise<Problem[]> {
+  const verdict = verdictOn(facts);
+  const destroys = inheritanceOf(facts.seal).destroy ?? readPlanExtras(facts.given).destroy;
+  const start = session.leafAt(facts.path)!;
+  const hookless = { ...start, settings: { ...start.settings, hooks: [] } };
+  const needsHooks = unsupplied(hookless, facts.seal, verdict, destroys).length > 0;
+  const leaf = needsHooks ? session.leaves.keep(await withHookedValues(start)) : start;
+  return unsupplied(leaf, facts.seal, verdict, destroys).map(beforeAnyApply);
+}
+
+/** A leaf cannot be composed without a `--var` that other values are built from, and a seal keeps no ephemeral one. */
+function withMissingVars(
+  error: unknown,
+  { handles, request }: Session,
+  seals: ReadonlyMap<string, Seal | undefined>,
+): unknown {
+  if (!(error instanceof ColonizeError)) return error;
+  const diagnostics = error.diagnostics.map((diagnostic) => {
+    const name = /^There is no value named "(.+)"/.exec(diagnostic.message)?.[1];
+    if (name === undefined || Object.hasOwn(request.vars, name)) return diagnostic;
+    const leaf = handles.find((each) => seals.get(keyOf(each))?.ephemeral?.sources[name]?.includes('--var'));
+    return leaf ? { ...diagnostic, ...beforeAnyApply(notSupplied(leaf.path, name, ['--var'])) } : diagnostic;
+  });
+  return new ColonizeError(diagnostics);
+}
+
 /** Composes the leaves with the values that their plans remember, and judges each plan. */
 async function judgeSavedPlans(
   session: Session,
@@ -108,7 +139,10 @@ async function judgeSavedPlans(
   await composeAndGuard(session, {
     also,
     varsOf: (target) => ({ ...inheritanceOf(seals.get(keyOf(target))).vars, ...request.vars }),
+  }).catch((error: unknown) => {
+    throw withMissingVars(error, session, seals);
   });
+  const missing: Problem[] = [];
 
   const all: PlanFacts[] = [];
   for (const leaf of leaves.all) {
@@ -116,15 +150,25 @@ async function judgeSavedPlans(
     let flaw = flawIn(leaf, seal);
     // What a prep hook writes may be the very thing that differs: it has not run here yet, or last ran for another environment.
     if (flaw && hasPrepHooks(leaf.settings)) flaw = flawIn(leaves.keep(await withHookedValues(leaf)), seal);
-    const facts = { path: leaf.path, environment: leaf.environment.name, seal, replan, given: request.passed, flaw };
+    const ephemeral = ephemeralNames(leaves.get(leaf)!.composed);
+    const facts = {
+      path: leaf.path,
+      environment: leaf.environment.name,
+      seal,
+      replan,
+      given: request.passed,
+      ephemeral,
+      flaw,
+    };
     const verdict = verdictOn(facts);
     if ('seal' in verdict) {
       refuseAmbientSelection(leaf, verdict.seal);
       leaves.keep({ ...leaves.get(leaf)!, sealedLock: verdict.seal.lock });
     }
+    if (ephemeral.size > 0) missing.push(...(await missingEphemerals(session, facts)));
     all.push(facts);
   }
-  const refusals = refusalsIn(session, all);
+  const refusals = [...refusalsIn(session, all), ...missing];
   const destroy = refusals.length === 0 && destroysAll(session, all);
   return { session, facts: new Map(all.map((facts) => [facts.path, facts])), destroy, refusals };
 }
@@ -159,10 +203,10 @@ export async function openSavedPlans(sessions: readonly Session[], options: Open
 }
 
 /** What a leaf takes from its saved plan that this command line does not give, as words for a shell. */
-export function inheritedWords(leaf: LeafRun, { seal, replan, given }: PlanFacts): string {
-  const { vars, args } = inheritanceOf(seal);
+export function inheritedWords(leaf: LeafRun, facts: PlanFacts): string {
+  const { vars, args } = inheritanceOf(facts.seal);
   const kept = Object.entries(vars).filter(([name]) => !Object.hasOwn(leaf.run.request.vars, name));
-  const isReplaced = replan && shapingArguments(given).length > 0;
+  const isReplaced = facts.replan && shapingArguments(facts).length > 0;
   return shownWords(leaf, Object.fromEntries(kept), isReplaced ? [] : args)
     .map(shellWord)
     .join(' ');

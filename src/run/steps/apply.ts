@@ -13,11 +13,14 @@ import { advice, adviceFor, replanAdvice } from '../leaf/advice.js';
 import { approve } from '../leaf/approval.js';
 import { runEngine, stepCall } from '../leaf/engine-calls.js';
 import { runHooks, withFailedHooks } from '../leaf/hooks.js';
-import { processEnvOf, type LeafHandle, type LeafRun, type Turn } from '../leaf/leaf-run.js';
+import { processEnvOf, type LeafRun, type Turn } from '../leaf/leaf-run.js';
 import { requireSuccess, withRetries, type ProcessResult } from '../leaf/programs.js';
+import { requireSupplied } from '../seal/ephemeral-supply.js';
 import { SEAL_STATUSES } from '../seal/statuses.js';
 import { guardErroredState } from '../state/guards.js';
 import { readState } from '../state/transfer.js';
+import { argumentsToResume, valuesForApply } from '../variables/arguments.js';
+import { valuesForOldPlan } from '../variables/first-release.js';
 import { appliedOutputs, enginePlan, readPlanBack, summaryOf, withPlanJson } from './engine-plan.js';
 import { resumeInitialised } from './init.js';
 import { rememberInputs } from './inputs.js';
@@ -29,8 +32,14 @@ import { ensureInitialised, readyFor } from './ready.js';
 /** The engine's own verdict that the state has moved on since the plan. */
 const STATE_MOVED_ON = /Saved plan is stale|does not match the given state|different state lineage/;
 
-export function applyCall({ plans }: LeafHandle, slot: PlanSlot, args: readonly string[]): EngineCall {
-  return stepCall('apply', ...args, plans.path(slot));
+/** `planned` are the arguments that the plan's seal keeps. */
+export function applyCall(
+  leaf: LeafRun,
+  slot: PlanSlot,
+  args: readonly string[],
+  planned: readonly string[],
+): EngineCall {
+  return stepCall('apply', ...valuesForApply(leaf, planned, args), ...args, leaf.plans.path(slot));
 }
 
 /** The engine would take these from its environment, ignore them, and apply the whole plan. */
@@ -59,7 +68,7 @@ async function planRemainder(leaf: LeafRun, seal: Seal, approved: PlanJson): Pro
       message: `The apply in ${leaf.path} stopped part way, and colonize cannot tell whether -${oneOff} was carried out.`,
       fix: `Run ${adviceFor(leaf, 'plan')} and look at what is left.`,
     });
-  const { json } = await enginePlan(leaf, 'remainder', seal);
+  const { json } = await enginePlan(leaf, 'remainder', { ...seal, args: argumentsToResume(leaf, seal.args) });
   const beyond = json.beyond(approved);
   if (beyond.length > 0)
     fail({
@@ -83,7 +92,8 @@ async function engineApply(leaf: LeafRun, slot: PlanSlot, seal: Seal, args: read
       fail({ message: 'The apply was interrupted before it began.', fix: 'Run the command again to go on.' });
     record('started');
     plans.withdraw();
-    const ran = await runEngine(leaf, applyCall(leaf, resumes ? 'remainder' : slot, args));
+    const call = applyCall(leaf, resumes ? 'remainder' : slot, args, seal.args);
+    const ran = await runEngine(leaf, { ...call, args: call.args.toSpliced(1, 0, ...valuesForOldPlan(leaf, seal)) });
     if (ran.code === 0) record('applied');
     else if (STATE_MOVED_ON.test(ran.text)) {
       record('used');
@@ -100,6 +110,7 @@ async function engineApply(leaf: LeafRun, slot: PlanSlot, seal: Seal, args: read
     requireSuccess(leaf, await withRetries(leaf, attempt));
   } finally {
     plans.removeFiles('remainder');
+    if (slot === 'saved') plans.removeFiles('scratch', ['txt']);
   }
 }
 
@@ -145,6 +156,7 @@ async function applyChanges(
   const leaf = await readyFor(withPlanJson(start, slot), step);
   await withFailedHooks(leaf, step, async () => {
     refuseAmbientSelection(leaf, seal);
+    requireSupplied(leaf, seal);
     await guardEmptyState(leaf, slot, seal);
     if (slot !== 'saved') leaf.plans.discardSaved();
     if (!seal.destroy) rememberInputs(leaf);

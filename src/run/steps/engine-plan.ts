@@ -1,4 +1,6 @@
 import { join } from 'node:path';
+import { storedByPlan } from '../../compose/checks/ephemeral.js';
+import { failWithAll } from '../../diagnostics/diagnostic.js';
 import { readPlanExtras } from '../../engine/arguments.js';
 import type { EngineCall } from '../../engine/command.js';
 import { PlanJson, type Outputs } from '../../engine/json.js';
@@ -58,6 +60,7 @@ export async function enginePlan(
   by: EngineCall['by'] = 'step',
 ): Promise<EnginePlan> {
   const { plans } = leaf;
+  if (slot !== 'remainder') failWithAll(storedByPlan(leaf.project, leaf.composed));
   const call = { ...planCall(leaf, slot, spec), by, detailedExit: true };
   plans.removeFiles(slot);
   // The engine keeps the mode of a file that is already there.

@@ -15,8 +15,11 @@ import { runHooks, withFailedHooks } from '../leaf/hooks.js';
 import { processEnvOf, type LeafRun, type Turn } from '../leaf/leaf-run.js';
 import { cacheKeyOf, fingerprintOf, inputsFingerprint, scanFiles } from '../seal/fingerprint.js';
 import { withoutLockFile } from '../seal/staleness.js';
+import { lastingVars } from '../seal/without-ephemeral.js';
 import { hasNoLocalState } from '../state/former-places.js';
 import { readState } from '../state/transfer.js';
+import { sealedEphemeral } from '../variables/sources.js';
+import { lastingArguments } from '../variables/value-flags.js';
 import { enginePlan, maskedActions, plannedOutputs, summaryOf, withPlanJson, type PlanSpec } from './engine-plan.js';
 import {
   describeInputs,
@@ -63,8 +66,9 @@ function sealOf(leaf: LeafRun, { destroy, args }: PlanSpec, files: Digests): Sea
     status: 'planned',
     reason: describeMocks(leaf),
     destroy,
-    vars: leaf.vars,
-    args,
+    vars: lastingVars(leaf),
+    args: lastingArguments(leaf, args),
+    ephemeral: sealedEphemeral(leaf, args),
     ambientArgs: ambientSelection(processEnvOf(leaf), 'plan'),
     fingerprint: fingerprintOf(leaf, withoutLockFile(leaf, files), args),
     lock: '',

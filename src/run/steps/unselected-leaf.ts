@@ -9,6 +9,7 @@ import { runThatReads } from '../leaf/departed.js';
 import { leafHandle, type LeafRun, type Target } from '../leaf/leaf-run.js';
 import type { Run } from '../leaf/run.js';
 import { guardErroredState, guardLocation, guardUnownedState } from '../state/guards.js';
+import { withoutStrayVars } from '../variables/stray-vars.js';
 import { settlePins } from './pins.js';
 
 /** Another run may be reading the same leaf this moment. */
@@ -60,7 +61,8 @@ export function withUnselectedLeaf<T>(
   const { project, environment } = run.request;
   const handle = leafHandle(run, target);
   const visit = async (): Promise<T> => {
-    const leaf = await composeLeafRun(handle, vars, project.refreshed());
+    const composed = await composeLeafRun(handle, vars, project.refreshed());
+    const leaf = await withoutStrayVars(composed, [...reader.commons.ephemeralVars]);
     guardErroredState(leaf);
     await guardUnownedState(leaf);
     const guarded = await guardLocation(leaf);
