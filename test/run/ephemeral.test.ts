@@ -42,8 +42,9 @@ withEngine('a --var and what is derived from it are stored nowhere, and no place
   expect((await files.shell('tar xzOf plan.bundle')).stdout).not.toContain('marked-1');
   expect(files.read('app/.terraform/colonize/env/dev/seal.json')).not.toMatch(/the value (token|header)/);
   expect(files.read('app/.terraform/colonize/env/dev/saved.json')).not.toContain('Bearer');
-  for (const command of ['apply -e dev', 'apply -e dev --dry-run', 'apply -e dev --replan -y'])
+  for (const command of ['apply -e dev', 'apply -e dev --replan -y'])
     expect(await files.refused(command)).toContain('--var token=VALUE');
+  expect((await files.ok('apply -e dev --dry-run')).stdout).toContain('would refuse: The ephemeral variable token');
   expect(files.resources('first')).toEqual([]);
   await files.ok('apply -e dev --bundle plan.bundle --var token=marked-2');
   expect(files.lines('seen.log')).toEqual(['Bearer marked-2']);
