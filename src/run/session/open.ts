@@ -87,6 +87,18 @@ async function guardLeaf(leaf: LeafRun, { without = [], also }: GuardOptions, pr
   };
 }
 
+/** A `--var` that is ephemeral in one leaf must not be stored by the others. */
+async function dropStrayVars({ leaves, run }: Session, options: GuardOptions, problems: Diagnostics): Promise<void> {
+  for (const name of ephemeralVars(leaves.all)) run.commons.ephemeralVars.add(name);
+  const ephemeral = [...run.commons.ephemeralVars];
+  for (const leaf of ephemeral.length > 0 ? leaves.all : []) {
+    // A plan that was made with the value is judged with it.
+    const sealed = (options.varsOf && leaf.plans.readSeal()?.vars) ?? {};
+    const names = ephemeral.filter((name) => !Object.hasOwn(sealed, name));
+    await problems.attemptAsync(async () => leaves.keep(await withoutStrayVars(leaf, names)));
+  }
+}
+
 /** Composes the leaves, and reports in one go all that stands in the way of running them. */
 export async function composeAndGuard(session: Session, options: GuardOptions = {}): Promise<void> {
   const { request, leaves, run } = session;
@@ -98,14 +110,7 @@ export async function composeAndGuard(session: Session, options: GuardOptions = 
     const leaf = await problems.attemptAsync(() => composeLeafRun(handle, options.varsOf?.(handle) ?? request.vars));
     if (leaf) leaves.keep(await guardLeaf(leaf, options, problems));
   }
-  for (const name of ephemeralVars(leaves.all)) run.commons.ephemeralVars.add(name);
-  const ephemeral = [...run.commons.ephemeralVars];
-  for (const leaf of ephemeral.length > 0 ? leaves.all : []) {
-    // A plan that was made with the value is judged with it.
-    const sealed = (options.varsOf && leaf.plans.readSeal()?.vars) ?? {};
-    const names = ephemeral.filter((name) => !Object.hasOwn(sealed, name));
-    await problems.attemptAsync(async () => leaves.keep(await withoutStrayVars(leaf, names)));
-  }
+  await dropStrayVars(session, options, problems);
   if (needsUpstreams) await guardInputs(session, problems);
   problems.throwIfErrors();
   checkConsent(run, leaves.all);
