@@ -185,3 +185,24 @@ withEngine("the manual's secret store recipe logs in once and reads once", async
   expect(tree.lines('calls')).toEqual([`login ${tree.root}`, `kv ${tree.root}`]);
   expect(tree.outputs('b').db_password).toBe('of-secret/dev/db');
 });
+
+withEngine(
+  'ephemeral values from SOPS and a command are fresh at the apply, and a missing key stops it early',
+  async () => {
+    const declared = ['a', 'b'].map((name) => `variable "${name}" {\n  ephemeral = true\n}\n`).join('');
+    const tree = project({
+      'build_order.txt': 'first\napp\n',
+      'first/main.tf': resource('first'),
+      'app/main.tf': declared + resource('app', '1', 'echo ${var.a} ${var.b} > ../used'),
+      'app/env/dev.sops.yaml': sops.yaml({ a: 'old-a' }),
+      'app/env/settings.yaml': 'inputs: {b: {run: cat ../value}}',
+      value: 'old-b',
+    });
+    await tree.ok('plan -e dev', withKey);
+    tree.write({ 'app/env/dev.sops.yaml': sops.yaml({ a: 'new-a' }), value: 'new-b' });
+    expect(await tree.refused('apply', { env: { HOME: tree.root } })).toContain('Nothing was applied');
+    expect(tree.resources('first')).toEqual([]);
+    await tree.ok('apply', withKey);
+    expect(tree.lines('used')).toEqual(['new-a new-b']);
+  },
+);

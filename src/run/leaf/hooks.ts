@@ -7,6 +7,7 @@ import { onDisk } from '../../project/paths.js';
 import type { Moment, Phase, Step } from '../../project/settings-file.js';
 import { hooksFor, type Hook } from '../../project/settings.js';
 import { collectExports } from '../../workdir/scratch.js';
+import { markedAsOwn } from '../variables/overridden.js';
 import { suppliedTo, type LeafContext } from './leaf-run.js';
 import { onceKey, seenFromFolder } from './once-hooks.js';
 import { requireSuccess, runProgram, SHELL } from './programs.js';
@@ -52,7 +53,12 @@ async function exportsOf(leaf: LeafContext, hook: Hook, when: string): Promise<R
   const cwd = hook.once ? onDisk(leaf.project.root, hook.folder) : leaf.folder;
   const place = hook.once && { PWD: cwd, COLONIZE_LEAF: undefined };
   const written = await collectExports(leaf.folder, async (file) => {
-    const env = { ...valueVariables(leaf), ...leaf.exported, ...place, COLONIZE_EXPORT: file };
+    const env = {
+      ...markedAsOwn(valueVariables(leaf), leaf.run.env),
+      ...leaf.exported,
+      ...place,
+      COLONIZE_EXPORT: file,
+    };
     const ran = await runProgram(leaf, { name: 'sh', path: SHELL, args: hookArguments(hook), cwd, env });
     requireSuccess(leaf, ran, `The ${when} hook at ${placeOf(hook.at)}`);
   });

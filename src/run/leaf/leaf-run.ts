@@ -10,6 +10,7 @@ import { filled } from '../../compose/shell/references.js';
 import { isBackendVariable } from '../../compose/state/identity.js';
 import { locationOf, type Location } from '../../compose/state/location.js';
 import type { Vars } from '../../compose/values/command-line.js';
+import { ephemeralVariables } from '../../compose/values/ephemeral.js';
 import type { Engine } from '../../engine/engine.js';
 import type { Outputs } from '../../engine/json.js';
 import type { Environment } from '../../project/environment-names.js';
@@ -128,7 +129,7 @@ export function processEnvOf(leaf: LeafContext): NodeJS.ProcessEnv {
   for (const { name, text } of composed?.processEnv ?? []) env[name] = filled(text, run.env);
   for (const [name, text] of Object.entries(composed?.backend.variables ?? {})) env[name] = filled(text, run.env);
   if (composed?.backend.type !== 'cloud') env.TF_WORKSPACE = undefined;
-  return Object.assign(env, leaf.exported, {
+  return Object.assign(env, leaf.exported, composed && ephemeralVariables(composed), {
     ...(composed && inputVariables(composed, suppliedTo(leaf))),
     ...(composed?.backend.workspace !== undefined && { TF_WORKSPACE: undefined }),
     COLONIZE_ENVIRONMENT: leaf.environment.name,

@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { storedByPlan } from '../../compose/checks/ephemeral.js';
 import { describeFetched } from '../../compose/fetched.js';
 import { inputVariables } from '../../compose/generated/input-files.js';
 import { describeSource } from '../../compose/input-environments.js';
@@ -6,6 +7,8 @@ import { isSensitiveName } from '../../compose/secrets/find.js';
 import { shellQuote, shellWord } from '../../compose/shell/quote.js';
 import { filled, referringWord, shellNamesIn, withReferences } from '../../compose/shell/references.js';
 import { scriptSetsBackend } from '../../compose/state/location.js';
+import { unwrittenBindings } from '../../compose/values/ephemeral.js';
+import { failWithAll } from '../../diagnostics/diagnostic.js';
 import { needsValues } from '../../engine/arguments.js';
 import type { EngineCall } from '../../engine/command.js';
 import { onDisk } from '../../project/paths.js';
@@ -19,11 +22,13 @@ import { engineCommandIn } from '../leaf/engine-calls.js';
 import { hookArguments, valueVariables } from '../leaf/hooks.js';
 import { filesOf, processEnvOf, type LeafRun } from '../leaf/leaf-run.js';
 import { onceKey, seenFromFolder } from '../leaf/once-hooks.js';
-import { commandLine } from '../leaf/programs.js';
+import { commandLine, maskedArguments } from '../leaf/programs.js';
 import { applyCall } from '../steps/apply.js';
 import { planCall, showCall, type PlanSpec } from '../steps/engine-plan.js';
 import { initCalls, usableInit } from '../steps/init.js';
 import { scriptProgram } from '../steps/script.js';
+import { warnOfOverriddenVariables } from '../variables/overridden.js';
+import { lastingArguments } from '../variables/value-flags.js';
 
 export interface DryLeaf {
   readonly path: string;
@@ -43,6 +48,8 @@ export class LeafScript {
   private readonly notes = new Set<string>();
   private readonly hooksRun = new Set<string>();
   private isReady = false;
+  /** What the seal of the script's own plan would keep. */
+  private planned: readonly string[] = [];
 
   /** With `initialised`, an earlier part of the same run has already run init. */
   constructor(
@@ -98,10 +105,7 @@ export class LeafScript {
       this.note(`Set ${variable} first: it is secret, and not shown.`);
       return [];
     });
-    const line = commandLine(
-      name,
-      args.map((arg) => run.redactor.mask(arg)),
-    );
+    const line = commandLine(name, maskedArguments(this.leaf, args));
     this.commands.push(`(cd ${shellQuote(folder)} && ${assignments.join('')}${line}${redirect})`);
     return this;
   }
@@ -109,6 +113,11 @@ export class LeafScript {
   engine(call: EngineCall, redirect = ''): this {
     const { composed, inputs = [], engine } = this.leaf;
     const { args, env } = engineCommandIn(this.leaf, call);
+    if (needsValues(args)) {
+      warnOfOverriddenVariables(this.leaf);
+      for (const { name } of unwrittenBindings(composed))
+        this.note(`Set TF_VAR_${name} first: it is secret, and not shown.`);
+    }
     const mocks = inputs.filter(({ mocked, sensitive }) => mocked && !sensitive);
     const values = needsValues(args) ? inputVariables(composed, mocks) : {};
     return this.run(engine.name, args, { ...values, ...env }, redirect);
@@ -186,6 +195,8 @@ export class LeafScript {
   }
 
   enginePlan(slot: PlanSlot, spec: PlanSpec): this {
+    failWithAll(storedByPlan(this.leaf.project, this.leaf.composed));
+    this.planned = lastingArguments(this.leaf, spec.args);
     this.readyFor('plan', spec.upgrade);
     this.run('mkdir', ['-p', posix.dirname(this.leaf.plans.path(slot))]);
     return this.engine(planCall(this.leaf, slot, spec));
@@ -206,11 +217,11 @@ export class LeafScript {
     return hasHooksFor(this.leaf.settings, step) ? this.readyFor(step).hooks('after', step) : this;
   }
 
-  applyPlan(slot: PlanSlot, destroy: boolean, args: readonly string[]): this {
+  applyPlan(slot: PlanSlot, destroy: boolean, args: readonly string[], planned = this.planned): this {
     const step = destroy ? 'destroy' : 'apply';
     return this.hooks('before', step, slot)
       .ensureInitialised()
-      .engine(applyCall(this.leaf, slot, args))
+      .engine(applyCall(this.leaf, slot, args, planned))
       .hooks('after', step, slot);
   }
 }
