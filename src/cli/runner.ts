@@ -15,6 +15,7 @@ import type { Approval, Request } from '../run/leaf/request.js';
 import type { DryRun } from '../run/preview/dry-run.js';
 import { removeLastRun, writeLastRun } from '../workdir/last-run.js';
 import type { Invocation } from './invocation.js';
+import { lentTerminal } from './lent-terminal.js';
 import { ask, isPromptInterrupt } from './prompt.js';
 import { REPORTED, selected, selectedInEach, type Selected, type SelectionOptions } from './selection.js';
 import { STDERR } from './streams.js';
@@ -81,6 +82,11 @@ export class Runner {
     this.several = invocation.namesSeveral && TAKE_SEVERAL.includes(command);
     const overlap = command !== 'apply' && (options.jobs ?? 1) > 1;
     const listenerFor = this.several ? labelling(progress.listener, selections, overlap) : () => progress.listener;
+    const terminal = lentTerminal({
+      stepAside: () => progress.stepAside(),
+      comeBack: () => progress.comeBack(),
+      onCtrlC: () => invocation.stop('SIGINT'),
+    });
     this.requests = selections.map((selection) => ({
       command,
       project,
@@ -99,7 +105,8 @@ export class Runner {
       skipScript: options.skipRemote,
       force: options.force,
       colour: (keepsStdout ? invocation.errStyle : invocation.outStyle).isColorSupported,
-      consent: { accept: options.accept, confirm: options.confirm, ask: (approval) => this.ask(approval) },
+      consent: { accept: options.accept, confirm: options.confirm, ask: (approval) => this.ask(approval, progress) },
+      terminal,
       interrupt: invocation.interrupt,
       listener: (event) => this.wasShown(event) || listenerFor(selection.environment.name)(event),
     }));
@@ -111,8 +118,9 @@ export class Runner {
     return event.kind === 'problem' && this.invocation.problems.has(event.diagnostic);
   }
 
-  private async ask(approval: Approval): Promise<string> {
+  private async ask(approval: Approval, progress: Progress): Promise<string> {
     const { invocation } = this;
+    progress.stepAside();
     invocation.tell(renderApproval(approval, invocation.errStyle));
     try {
       return await ask({ message: question(approval), otherwise: `Add ${approval.flag}.` }, invocation.interrupt);
@@ -120,6 +128,8 @@ export class Runner {
       if (!isPromptInterrupt(error)) throw error;
       invocation.stop('SIGINT');
       return '';
+    } finally {
+      progress.comeBack();
     }
   }
 

@@ -36,9 +36,10 @@ export interface Exit {
   readonly stderr: string;
 }
 
-const FOLLOW_MS = 25;
+export const FOLLOW_MS = 25;
+export const NEVER_STARTED: Exit = { code: undefined, signal: 'SIGINT', stdout: '', stderr: '' };
 
-function signal(pid: number, name: NodeJS.Signals): void {
+export function signal(pid: number, name: NodeJS.Signals): void {
   try {
     process.kill(pid, name);
   } catch {
@@ -46,7 +47,7 @@ function signal(pid: number, name: NodeJS.Signals): void {
   }
 }
 
-function failToStart(file: string, code: string | undefined, cause = 'unknown cause'): never {
+export function failToStart(file: string, code: string | undefined, cause = 'unknown cause'): never {
   if (code === 'E2BIG')
     fail({
       message: `Cannot start ${file}: its environment is too large.`,
@@ -64,7 +65,7 @@ export async function runProcess(
   output: OutputMode,
   { interrupt, signalGroup, onStart }: Supervision = {},
 ): Promise<Exit> {
-  if (interrupt?.aborted) return { code: undefined, signal: 'SIGINT', stdout: '', stderr: '' };
+  if (interrupt?.aborted) return NEVER_STARTED;
   const spools =
     output.kind === 'lines'
       ? (['stdout', 'stderr'] as const).map((stream) => new Spool((line) => output.onLine(line, stream)))

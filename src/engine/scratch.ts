@@ -9,8 +9,9 @@ import { quote } from '../hcl/print.js';
 import type { EngineProgram } from '../project/locate-engine.js';
 import { readIfPresent } from '../workdir/disk.js';
 import { MODULE_MANIFEST } from '../workdir/state-files.js';
+import { runAskingProcess } from './asking-process.js';
 import { engineCommand } from './command.js';
-import { runProcess } from './process.js';
+import type { Asking } from './conversation.js';
 
 /** An engine, and the environment to start it in. */
 export interface Outside {
@@ -19,6 +20,8 @@ export interface Outside {
   /** Version managers look for their files above the folder that the engine runs in, so it starts here. */
   readonly cwd: string;
   readonly interrupt?: AbortSignal | undefined;
+  /** For the login that a download may need. */
+  readonly asking?: Asking | undefined;
 }
 
 export interface ScratchRun {
@@ -29,7 +32,7 @@ export interface ScratchRun {
 
 /** Writes these files in a temporary folder, runs the engine there, and lets `read` look at the outcome. */
 export async function inScratchFolder<T>(
-  { engine, env, cwd, interrupt }: Outside,
+  { engine, env, cwd, interrupt, asking }: Outside,
   files: Readonly<Record<string, string>>,
   args: readonly string[],
   read: (run: ScratchRun) => T | Promise<T>,
@@ -40,10 +43,11 @@ export async function inScratchFolder<T>(
     const setting = { colour: false, valuesFiles: [], env, isOpenTofu: false };
     const command = engineCommand({ args, by: 'hidden' }, setting);
     const all = { ...env, ...command.env, TF_DATA_DIR: undefined, TF_WORKSPACE: undefined };
-    const { code, stdout, stderr } = await runProcess(
+    const { code, stdout, stderr } = await runAskingProcess(
       { file: engine.path, args: [`-chdir=${folder}`, ...command.args], cwd, env: all },
       { kind: 'capture' },
       { interrupt },
+      asking,
     );
     const said = stripVTControlCharacters(stderr || stdout)
       .replace(/[^]*?Error: /, '')

@@ -21,9 +21,21 @@ export class Spool {
   private tail = Buffer.alloc(0);
   private partial = '';
 
-  constructor(private readonly onLine: (line: string) => void) {
+  constructor(
+    private readonly onLine: (line: string) => void,
+    private readonly onText?: (text: string) => void,
+  ) {
     this.descriptor = openSync(this.path, 'ax+', 0o600);
     if (process.platform !== 'win32') rmSync(this.path);
+  }
+
+  /** What follows the last line end. */
+  get unfinished(): string {
+    return this.partial;
+  }
+
+  dropUnfinished(): void {
+    this.partial = '';
   }
 
   /** Passes on the whole lines of one more chunk. Returns whether there was any. */
@@ -35,7 +47,9 @@ export class Spool {
     if (count === 0) return false;
     this.position += count;
     this.tail = Buffer.from(BUFFER.subarray(Math.max(0, count - TAIL_BYTES), count));
-    const lines = (this.partial + this.decoder.write(BUFFER.subarray(0, count))).split(/\r?\n/);
+    const text = this.decoder.write(BUFFER.subarray(0, count));
+    this.onText?.(text);
+    const lines = (this.partial + text).split(/\r?\n/);
     this.partial = lines.pop()!;
     for (const line of lines) this.onLine(line);
     return true;

@@ -30,6 +30,9 @@ export class Progress {
   private readonly held = new Map<string, Line[]>();
   private current: string | undefined;
   private drawn = 0;
+  private isParallel = false;
+  /** What has happened while the user is being asked something. */
+  private postponed: RunEvent[] | undefined;
   /** Between these marks, the runner takes nothing that the engine prints for a command of its own. */
   private readonly token = randomUUID();
 
@@ -37,8 +40,10 @@ export class Progress {
 
   readonly listener = (event: RunEvent): void => {
     const { screen } = this;
+    if (this.postponed) return void this.postponed.push(event);
     switch (event.kind) {
       case 'stage':
+        this.isParallel = event.parallel;
         this.mode = !event.parallel || screen.quiet ? 'serial' : screen.size() || screen.groups ? 'blocks' : 'prefixed';
         this.stage = { name: event.name, total: event.leaves.length, ended: 0, since: screen.now() };
         return;
@@ -62,6 +67,19 @@ export class Progress {
         return this.end(event.outcome);
     }
   };
+
+  /** Leaves the screen to a question. Returns whether output is still shown, as it is when one leaf runs at a time. */
+  stepAside(): boolean {
+    this.erase();
+    if (this.isParallel) this.postponed ??= [];
+    return !this.isParallel;
+  }
+
+  comeBack(): void {
+    const events = this.postponed ?? [];
+    this.postponed = undefined;
+    for (const event of events) this.listener(event);
+  }
 
   private openLeaf(path: string, note: string): void {
     const { screen } = this;
@@ -120,7 +138,7 @@ export class Progress {
     const { screen, stage } = this;
     const size = screen.size();
     this.erase();
-    if (this.mode !== 'blocks' || !size || this.running.size === 0) return;
+    if (this.postponed || this.mode !== 'blocks' || !size || this.running.size === 0) return;
     const now = screen.now();
     const leaves = [...this.running].map(([path, since]) => `  ${duration(now - since).padStart(6)}  ${oneLine(path)}`);
     const lines = [

@@ -9,7 +9,7 @@ import { treeAt } from '../project/scope.js';
 import { leavesOf } from '../project/tree.js';
 import { treeRows, type TreeRow } from '../report/graph.js';
 import { fullPath } from '../run/leaf/advice.js';
-import type { Approval, Request } from '../run/leaf/request.js';
+import type { Approval, Request, Terminal } from '../run/leaf/request.js';
 import { buildGraph } from '../run/order/build-graph.js';
 import { Details, problemLines } from './details.js';
 import { diagnosticsOf, Tasks, type Action, type Task } from './tasks.js';
@@ -32,6 +32,7 @@ export interface Setup {
   readonly vars: Vars;
   readonly jobs: number | undefined;
   readonly interrupt: AbortSignal;
+  readonly terminal?: Terminal | undefined;
 }
 
 const MOST_LOG_LINES = 200_000;
@@ -96,7 +97,7 @@ export class Dashboard {
   }
 
   private request(command: string, environment: string, project: Project): Omit<Request, 'graph' | 'leaves'> {
-    const { here, vars, jobs, interrupt } = this.setup;
+    const { here, vars, jobs, interrupt, terminal } = this.setup;
     const consent = { ask: (approval: Approval) => this.ask(approval) };
     return {
       command,
@@ -107,6 +108,7 @@ export class Dashboard {
       wording: { place: [], selection: [] },
       interrupt,
       consent,
+      terminal,
       passed: [],
       colour: false,
       listener: () => undefined,

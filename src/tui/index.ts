@@ -1,3 +1,5 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { lentTerminal } from '../cli/lent-terminal.js';
 import { Dashboard, type Setup } from './dashboard.js';
 import type { Mount, Presenter } from './frame.js';
 import { press } from './keys.js';
@@ -22,7 +24,21 @@ export async function showDashboard(setup: Setup, colour: boolean): Promise<void
     if (dashboard.quitting) void dashboard.tasks.turns.take(async () => finish());
     redraw();
   };
-  const dashboard = new Dashboard(setup, () => void (timer ??= setTimeout(update, REDRAW_MS)));
+  // A program's question is asked on the user's own screen, and the dashboard then comes back.
+  const terminal = lentTerminal({
+    stepAside: async () => {
+      hide();
+      // Ink lets go of the keyboard only after it has unmounted.
+      await nextTurn();
+      return false;
+    },
+    comeBack: () => void (isOver || show()),
+    onCtrlC: () => dashboard.tasks.active.forEach((task) => dashboard.tasks.cancel(task)),
+  });
+  const dashboard: Dashboard = new Dashboard(
+    { ...setup, terminal },
+    () => void (timer ??= setTimeout(update, REDRAW_MS)),
+  );
   const presenter: Presenter = {
     frame: (size) => ((height = paneHeight(size)), frameOf(dashboard, size)),
     press: (key) => (press(dashboard, key, height), update()),
@@ -35,21 +51,29 @@ export async function showDashboard(setup: Setup, colour: boolean): Promise<void
   process.stdin.on('error', () => undefined);
 
   const { write } = process.stderr;
-  let restored = false;
+  let screen: ReturnType<Mount> | undefined;
+  let isOver = false;
   const restore = (): void => {
-    if (restored) return;
-    restored = true;
+    if (process.stderr.write === write) return;
     process.stderr.write = write;
     process.stdout.write(USERS_SCREEN);
   };
+  const show = (): void => {
+    // Whatever a template logs would be drawn across the screen.
+    process.stderr.write = () => true;
+    process.stdout.write(OWN_SCREEN);
+    screen = mount(presenter, colour);
+  };
+  const hide = (): void => {
+    screen?.unmount();
+    screen = undefined;
+    restore();
+  };
   process.on('exit', restore).on('uncaughtExceptionMonitor', restore);
-  // Whatever a template logs would be drawn across the screen.
-  process.stderr.write = () => true;
-  process.stdout.write(OWN_SCREEN);
-  const screen = mount(presenter, colour);
+  show();
   const refresher = setInterval(() => (dashboard.details.refresh(), update()), REFRESH_MS);
   await finished;
+  isOver = true;
   clearInterval(refresher);
-  screen.unmount();
-  restore();
+  hide();
 }

@@ -29,7 +29,13 @@ export function lockCommand(program: Command, invocation: Invocation): void {
       const { project, here, problems, interrupt } = invocation;
       const name = invocation.environmentName;
       const environment = name === undefined ? undefined : resolveLayer(project, name, [here]);
+      const { lentTerminal } = await import('../lent-terminal.js');
       const locked = await lock({
+        terminal: lentTerminal({
+          stepAside: () => true,
+          comeBack: () => undefined,
+          onCtrlC: () => invocation.stop('SIGINT'),
+        }),
         project,
         here,
         problems,

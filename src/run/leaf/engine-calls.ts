@@ -10,6 +10,9 @@ import { isOpenTofu } from '../../project/locate-engine.js';
 import { filesOf, processEnvOf, type LeafRun } from './leaf-run.js';
 import { requireSuccess, runProgram, withRetries, type ProcessResult, type Program } from './programs.js';
 
+/** These download modules, for which git or ssh may ask for a login. */
+const DOWNLOADING_COMMANDS = ['init', 'get'];
+
 export const stepCall = (...args: string[]): EngineCall => ({ args, by: 'step' });
 export const hiddenCall = (...args: string[]): EngineCall => ({ args, by: 'hidden' });
 
@@ -36,8 +39,10 @@ export async function runEngine(
   refuseHiddenDestroy({ ...processEnvOf(leaf), ...command.env });
   // In automation, the engine leaves out its advice on which command to type next.
   const env = { ...(output !== 'inherit' && { TF_IN_AUTOMATION: '1' }), ...command.env, ...more };
-  const engineTitle = `${basename(name)} ${operandsOf(call.args)[0] ?? ''}`;
-  const ran = await runProgram(leaf, { name, path, args: command.args, env, output, cwd, engineTitle });
+  const [subcommand = ''] = operandsOf(call.args);
+  const engineTitle = `${basename(name)} ${subcommand}`;
+  const mayAsk = call.by !== 'user' && DOWNLOADING_COMMANDS.includes(subcommand);
+  const ran = await runProgram(leaf, { name, path, args: command.args, env, output, cwd, engineTitle, mayAsk });
   if (ran.code === 1 && output !== 'capture') emitOrigins(leaf, ran.text);
   return ran;
 }

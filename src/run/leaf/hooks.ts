@@ -49,7 +49,7 @@ export function withExports<T extends LeafContext>(leaf: T, exports: Readonly<Re
 async function runHook<T extends LeafContext>(leaf: T, hook: Hook, when: string): Promise<T> {
   const written = await collectExports(leaf.folder, async (file) => {
     const env = { ...valueVariables(leaf), ...leaf.exported, COLONIZE_EXPORT: file };
-    const ran = await runProgram(leaf, { name: 'sh', path: SHELL, args: hookArguments(hook), env });
+    const ran = await runProgram(leaf, { name: 'sh', path: SHELL, args: hookArguments(hook), env, mayAsk: true });
     requireSuccess(leaf, ran, `The ${when} hook at ${placeOf(hook.at)}`);
   });
   const exports = parseExports(written, hook);

@@ -2,7 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { stripVTControlCharacters } from 'node:util';
 import { shellWord } from '../../compose/shell/quote.js';
 import { fail } from '../../diagnostics/diagnostic.js';
-import { runProcess, type Exit, type OutputMode, type Stream } from '../../engine/process.js';
+import { runAskingProcess } from '../../engine/asking-process.js';
+import type { Asking } from '../../engine/conversation.js';
+import type { Exit, OutputMode, Stream } from '../../engine/process.js';
 import { retryPattern } from '../../project/settings-file.js';
 import { forgetRunningProgram, noteRunningProgram } from '../../workdir/lock.js';
 import { processEnvOf, type LeafContext, type LeafHandle } from './leaf-run.js';
@@ -20,6 +22,8 @@ export interface Program {
   readonly cwd?: string | undefined;
   /** For the engine: its name and subcommand. */
   readonly engineTitle?: string;
+  /** On a terminal, it can ask the user. With `capture`, its questions are shown and its stdout never is. */
+  readonly mayAsk?: boolean;
 }
 
 export interface ProcessResult extends Exit {
@@ -31,6 +35,19 @@ export interface ProcessResult extends Exit {
 
 export function commandLine(name: string, args: readonly string[]): string {
   return [name, ...args].map(shellWord).join(' ');
+}
+
+function askingFor({ run, path, environment }: LeafContext, title: string, isOutputShown: boolean): Asking | undefined {
+  const { terminal } = run.request;
+  if (!terminal) return undefined;
+  const borrower = { who: `${path} in ${environment.name}: ${title}`, isOutputShown };
+  return {
+    turn: (work, isWanted) =>
+      run.commons.questions.take(async () => {
+        if (isWanted()) await terminal.lend(borrower, work);
+      }),
+    mask: (text) => run.redactor.mask(text),
+  };
 }
 
 /** Runs a program in the leaf. Its failure is for the caller to judge. */
@@ -46,11 +63,14 @@ export async function runProgram(leaf: LeafContext, program: Program): Promise<P
   const mode: OutputMode = output === 'capture' || output === 'inherit' ? { kind: output } : { kind: 'lines', onLine };
   const title = engineTitle ?? name;
   const holdsLeaf = output !== 'capture';
-  const exit = await runProcess({ file: path, args, cwd, env: { ...processEnvOf(leaf), ...program.env } }, mode, {
+  const command = { file: path, args, cwd, env: { ...processEnvOf(leaf), ...program.env } };
+  const supervision = {
     interrupt: leaf.interrupt,
     signalGroup: engineTitle === undefined,
-    onStart: (pid) => holdsLeaf && noteRunningProgram(folder, pid, title),
-  });
+    onStart: (pid: number) => holdsLeaf && noteRunningProgram(folder, pid, title),
+  };
+  const asking = program.mayAsk ? askingFor(leaf, title, output !== 'capture') : undefined;
+  const exit = await runAskingProcess(command, mode, supervision, asking);
   if (holdsLeaf) forgetRunningProgram(folder);
   const text = output === 'capture' ? run.redactor.mask(exit.stderr) : lines.join('\n');
   return { ...exit, title, text: stripVTControlCharacters(text) };

@@ -1,4 +1,5 @@
 import type { Vars } from '../../compose/values/command-line.js';
+import type { Seat } from '../../engine/conversation.js';
 import type { Environment } from '../../project/environment-names.js';
 import type { Project } from '../../project/project.js';
 import type { PastCopy } from '../../workdir/past-copy.js';
@@ -23,6 +24,18 @@ export interface Consent {
   /** The names of environments, given beforehand. */
   readonly confirm?: readonly string[] | undefined;
   ask(approval: Approval): Promise<string>;
+}
+
+export interface Borrower {
+  /** Heads its questions. */
+  readonly who: string;
+  /** Its lines reach the run's listener too. */
+  readonly isOutputShown: boolean;
+}
+
+/** The user's terminal, for the questions of hooks and other programs. */
+export interface Terminal {
+  lend(borrower: Borrower, work: (seat: Seat) => Promise<void>): Promise<void>;
 }
 
 /** How the user put the request, so that advice can put it the same way. */
@@ -73,6 +86,8 @@ export interface Request {
   readonly lastSeen?: (leaf: string, environment: string) => Project | undefined;
   readonly colour: boolean;
   readonly consent: Consent;
+  /** Nothing off a terminal. */
+  readonly terminal?: Terminal | undefined;
   readonly interrupt: AbortSignal;
   /** Interrupts one leaf and no other. */
   readonly cancellation?: (leaf: string) => AbortSignal | undefined;

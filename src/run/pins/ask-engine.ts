@@ -22,6 +22,7 @@ import { isOpenTofu } from '../../project/locate-engine.js';
 import type { Project } from '../../project/project.js';
 import { namesIn } from '../../workdir/disk.js';
 import { readLockFile } from '../../workdir/lock-file.js';
+import type { Terminal } from '../leaf/request.js';
 import { constraintsOf, type Question } from './choose.js';
 
 /** What `lock` asks of the engine, each thing once. */
@@ -34,6 +35,7 @@ export class PinOracle {
     /** For `providers lock`. */
     private readonly passed: readonly string[],
     private readonly progress: (line: string) => void,
+    private readonly terminal?: Terminal,
   ) {}
 
   /** The providers that a module from outside the project needs, with those of the modules that it calls. */
@@ -57,10 +59,18 @@ export class PinOracle {
       this.progress(`Fetching ${withoutPasswords(call.source)}`);
       this.modules.set(
         key,
-        withFetchedModule(outside, call, (folder, nested) => [folder, ...nested].flatMap(read)),
+        withFetchedModule({ ...outside, asking: this.askingFor(call) }, call, (folder, nested) =>
+          [folder, ...nested].flatMap(read),
+        ),
       );
     }
     return this.modules.get(key)!;
+  }
+
+  private askingFor({ source }: RemoteModule): Outside['asking'] {
+    const { terminal } = this;
+    const borrower = { who: withoutPasswords(source), isOutputShown: false };
+    return terminal && { turn: (work) => terminal.lend(borrower, work), mask: withoutPasswords };
   }
 
   pinFor(outside: Outside, question: Question): Promise<Pin> {

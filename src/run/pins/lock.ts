@@ -20,10 +20,12 @@ import { readIfPresent } from '../../workdir/disk.js';
 import { lockText, preambleOf, retireLockFile } from '../../workdir/lock-file.js';
 import { whileLocked } from '../../workdir/lock.js';
 import { appendProjectLine, writeProjectFile } from '../../workdir/project-files.js';
+import type { Terminal } from '../leaf/request.js';
 import { PinOracle } from './ask-engine.js';
 import { questionsFor, type Wish } from './choose.js';
 
 export interface LockRequest {
+  readonly terminal?: Terminal | undefined;
   readonly project: Project;
   readonly here: string;
   /** Nothing writes the lock file of every environment. */
@@ -79,7 +81,7 @@ class Locker {
   private readonly oracle: PinOracle;
 
   constructor(private readonly request: LockRequest) {
-    this.oracle = new PinOracle(request.project, request.passed, request.progress);
+    this.oracle = new PinOracle(request.project, request.passed, request.progress, request.terminal);
   }
 
   engineQuery({ path, settings, processEnv }: ComposedLeaf): EngineQuery {

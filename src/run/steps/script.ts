@@ -24,7 +24,8 @@ export async function runScript(leaf: LeafRun): Promise<LeafRun> {
   const { script } = leaf.composed;
   if (!script) return leaf;
   const run = (env = {}): Promise<ProcessResult> => {
-    const start = (): Promise<ProcessResult> => runProgram(leaf, { ...scriptProgram(leaf), output: 'progress', env });
+    const start = (): Promise<ProcessResult> =>
+      runProgram(leaf, { ...scriptProgram(leaf), output: 'progress', env, mayAsk: true });
     // Scripts from before Terraform had backends often begin by deleting that folder.
     return script.text.includes(DATA_FOLDER) ? keepingRecords(leaf.folder, start) : start();
   };
