@@ -1,5 +1,6 @@
 // Lends the user's terminal to one program at a time, for its questions.
 import { StringDecoder } from 'node:string_decoder';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isatty } from 'node:tty';
 import { oneLine } from '../diagnostics/text.js';
 import type { Terminal } from '../run/leaf/request.js';
@@ -53,6 +54,8 @@ export function lentTerminal(display: Display): Terminal | undefined {
           });
         } finally {
           stopListening();
+          // Node stops reading a tick after the pause, which would cut off whoever had begun to listen by then.
+          await nextTurn();
           display.comeBack();
         }
       }),

@@ -64,8 +64,7 @@ export class Conversation {
   onLine(line: string): void {
     this.activeAt = performance.now();
     this.lastLineAsks = /[:?]\s*$/.test(stripVTControlCharacters(line));
-    if (this.shownUnfinished !== '') this.write(CLEAR_ROW);
-    this.shownUnfinished = '';
+    this.startRow();
     if (this.seat) this.seat.line(this.asking.mask(line));
     else this.context = [...this.context.slice(1 - CONTEXT_LINES), line];
   }
@@ -124,10 +123,16 @@ export class Conversation {
     this.shownUnfinished = '';
   }
 
+  /** An unfinished line is wiped, as it is about to be shown again with its rest. */
+  private startRow(): void {
+    if (this.shownUnfinished !== '') this.write(CLEAR_ROW);
+    this.endRow();
+  }
+
   private showUnfinished(): void {
     if (this.unfinished === this.shownUnfinished) return;
-    const redraws = this.shownUnfinished !== '';
-    this.write(`${redraws ? CLEAR_ROW : ''}${this.asking.mask(this.unfinished)}`);
+    this.startRow();
+    this.write(this.asking.mask(this.unfinished));
     this.shownUnfinished = this.unfinished;
   }
 

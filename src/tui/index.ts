@@ -30,6 +30,9 @@ export async function showDashboard(setup: Setup, colour: boolean): Promise<void
       hide();
       // Ink lets go of the keyboard only after it has unmounted.
       await nextTurn();
+      // Node would go on reading, and take keys from a program that shares the terminal.
+      process.stdin.resume().pause();
+      await nextTurn();
       return false;
     },
     comeBack: () => void (isOver || show()),

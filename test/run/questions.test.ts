@@ -54,13 +54,17 @@ onTerminal('without script, a hook asks on the shared terminal', async () => {
 
 onTerminal('the dashboard steps aside for a question, and comes back', async () => {
   const tree = asking(CODE);
-  const { shows, keys } = terminal(tree, 'ui -e dev');
+  const { shows, keys, screen } = terminal(tree, 'ui -e dev');
   await shows('Values');
   keys('p');
   await shows('Code of a>');
   keys('hush', 'Enter');
   await shows('1 ok');
   expect(tree.read('a.got')).toBe('hush\n');
+  keys('?');
+  await until(() => !screen().includes('Automatic values'));
+  keys('Escape');
+  await shows('Automatic values');
   keys('q');
   await shows(/exit=0\nicanon/);
 });
