@@ -20,6 +20,11 @@ type Placement =
   | { readonly kind: 'own'; readonly command: Command }
   | { readonly kind: 'shared'; readonly command: Command; readonly seat: Seat };
 
+function capturedIn(stdio: readonly unknown[], { kind }: Placement): string {
+  const text = stdio[kind === 'own' ? 3 : 1];
+  return typeof text === 'string' ? text : '';
+}
+
 async function runPlaced(
   placement: Placement,
   output: OutputMode,
@@ -48,7 +53,7 @@ async function runPlaced(
   );
   const pids = new Spool((line) => (programPid = Number(line)));
   const spools = [pids, ...(out ? [out] : []), err, terminal];
-  const outputs = [out?.descriptor ?? 'pipe', err.descriptor];
+  const outputs = [out ? out.descriptor : 'pipe', err.descriptor];
   const stdio = isOwn
     ? ['pipe', terminal.descriptor, err.descriptor, ...outputs, pids.descriptor]
     : ['inherit', ...outputs];
@@ -100,8 +105,7 @@ async function runPlaced(
   }
   const result = await child;
   if (child.pid === undefined) failToStart(file, result.code, result.originalMessage);
-  const captured = (result.stdio as unknown[])[isOwn ? 3 : 1];
-  return { code: result.exitCode, signal: result.signal, stdout: typeof captured === 'string' ? captured : '', stderr };
+  return { code: result.exitCode, signal: result.signal, stdout: capturedIn(result.stdio, placement), stderr };
 }
 
 /** Like `runProcess`, which it is when there is nobody to ask. */
