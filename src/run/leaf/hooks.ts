@@ -59,7 +59,7 @@ async function exportsOf(leaf: LeafContext, hook: Hook, when: string): Promise<R
       ...place,
       COLONIZE_EXPORT: file,
     };
-    const ran = await runProgram(leaf, { name: 'sh', path: SHELL, args: hookArguments(hook), cwd, env });
+    const ran = await runProgram(leaf, { name: 'sh', path: SHELL, args: hookArguments(hook), cwd, env, mayAsk: true });
     requireSuccess(leaf, ran, `The ${when} hook at ${placeOf(hook.at)}`);
   });
   const exports = parseExports(written, hook);
