@@ -2,6 +2,7 @@ import { refuseNonLeaf } from '../compose/checks/unlisted.js';
 import type { Vars } from '../compose/values/command-line.js';
 import { Diagnostics } from '../diagnostics/diagnostic.js';
 import { Engines } from '../engine/engines.js';
+import { lastProjectWith } from '../inspect/last-seen.js';
 import { environmentNames, resolveEnvironment } from '../project/environments.js';
 import { isWithin, ROOT } from '../project/paths.js';
 import { Project } from '../project/project.js';
@@ -110,6 +111,7 @@ export class Dashboard {
       passed: [],
       colour: false,
       listener: () => undefined,
+      lastSeen: (leaf, name) => lastProjectWith(project, leaf, name)?.project,
     };
   }
 

@@ -4,6 +4,7 @@ import { LEDGER_FILE } from '../../compose/ledger/file.js';
 import { parseVars } from '../../compose/values/command-line.js';
 import { fail } from '../../diagnostics/diagnostic.js';
 import { inWords } from '../../diagnostics/suggest.js';
+import { watchAbandoned } from '../../inspect/abandoned.js';
 import { Git } from '../../inspect/git.js';
 import type { Environment } from '../../project/environment-names.js';
 import { resolveEnvironment } from '../../project/environments.js';
@@ -59,7 +60,8 @@ async function selectIn(
       name,
     );
   const wording = wordingOf(invocation, typed, options);
-  return { ...selection, leaves, environment, removed: [], wording, departed: { project, departure } };
+  const abandoned = await watchAbandoned(departure.today, name, []);
+  return { ...selection, leaves, environment, removed: [], wording, abandoned, departed: { project, departure } };
 }
 
 function reportRescued({ problems }: Invocation, copy: PastCopy): void {
