@@ -23,7 +23,7 @@ export interface Cleaned {
 const DOWNLOADS = [MODULE_STASH, ...['providers', 'plugins', 'modules'].map((name) => `${DATA_FOLDER}/${name}`)];
 
 /** A backend's path may point into `.terraform`, under any name. */
-function isState(file: string, name: string): boolean {
+export function isState(file: string, name: string): boolean {
   return (isStateName(name) || /^\s*\{[^{]*"lineage":/.test(readIfPresent(file) ?? '')) && fileHoldsState(file);
 }
 

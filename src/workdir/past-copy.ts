@@ -24,13 +24,13 @@ import { APPLIED_INPUTS } from './plans.js';
 import { lastBackendPath, readRecord, recordPath, RECORDS_FOLDER, writePrivately, writeRecord } from './records.js';
 import { DATA_FOLDER, ERRORED_STATE_FILE, fileHoldsState, isStateName } from './state-files.js';
 
-const COPIES = `${RECORDS_FOLDER}/past`;
+export const COPIES = `${RECORDS_FOLDER}/past`;
 const MOST_COPIED_BYTES = 64 * 1024 * 1024;
-const LOGS = `${RECORDS_FOLDER}/past-logs`;
-const CONTENTS = 'contents.json';
+export const LOGS = `${RECORDS_FOLDER}/past-logs`;
+export const CONTENTS = 'contents.json';
 
 /** It is written once the commit's files are all there. */
-interface Contents {
+export interface Contents {
   /** Those that a run has worked in. */
   leaves: string[];
   /** The hash of each ignored file that was copied in, by its path in the checkout. */

@@ -173,3 +173,16 @@ withEngine('destroying an environment keeps what an abandoned state depended on'
   expect((await tree.ok('destroy -e dev -y --force')).stderr).toContain('web in dev is abandoned');
   expect([tree.resources('net'), tree.resources('web'), await changes(tree)]).toEqual([[], ['web'], '']);
 });
+
+withEngine('a run names the other abandoned states, and clean removes a kept copy but no state', async () => {
+  const tree = await deployed();
+  await removeWeb(tree, { 'build_order.txt': 'app\n', 'app/main.tf': '' });
+  const { abandoned } = JSON.parse((await tree.ok('plan --destroy -e dev web --json')).stdout);
+  expect(abandoned.map(({ path }) => path)).toEqual(['net', 'web']);
+  const stray = `.terraform/colonize/past/dev-0/tree/errored.tfstate`;
+  tree.write({ [stray]: state('lost') });
+  expect((await tree.ok('clean')).stderr).toContain(`Kept ${stray}`);
+  tree.remove(stray);
+  await tree.ok('clean');
+  expect([tree.has('.terraform/colonize/past'), tree.resources('web')]).toEqual([false, ['web']]);
+});

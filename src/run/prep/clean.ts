@@ -1,5 +1,6 @@
 import { ROOT } from '../../project/paths.js';
 import type { Project } from '../../project/project.js';
+import { cleanPastCopies } from '../../workdir/clean-past.js';
 import { cleanLeaf, type Cleaned } from '../../workdir/clean.js';
 import { removeLastPlan } from '../../workdir/last-plan.js';
 import { removeLastRun } from '../../workdir/last-run.js';
@@ -21,9 +22,10 @@ export async function clean(
   const found = whole.flatMap((folder) => leftoversBelow(project, folder)).map(({ path }) => path);
   const leftovers = [...new Set(found)].filter((path) => !leaves.includes(path));
   const cleanAll = (paths: readonly string[]): Cleaned[] => paths.map((path) => cleanLeaf(project, path));
+  const copies = whole.includes(ROOT) ? await cleanPastCopies(project.root) : [];
   const cleaned = await whileLocked(project.root, 'clean', [...leaves, ...leftovers], async () => ({
     leaves: cleanAll(leaves),
-    leftovers: cleanAll(leftovers),
+    leftovers: [...cleanAll(leftovers), ...copies],
   }));
   if (whole.includes(ROOT)) removeLastPlan(project.root);
   if (here === ROOT) removeLastRun(project.root);
