@@ -1,4 +1,5 @@
 // What the `ledger` command does with each of its flags.
+import { setFlagsFromString } from 'node:v8';
 import { entryKey, locationOfEntry } from '../compose/ledger/entry.js';
 import { LEDGER_FILE, readLedger } from '../compose/ledger/file.js';
 import { abandonedEntry, missingEntry, movedEntry } from '../compose/ledger/problems.js';
@@ -139,6 +140,8 @@ export async function keepLedger(
   typed: readonly string[],
   options: LedgerOptions,
 ): Promise<void> {
+  // The command is over before the optimising compiler pays back its cost.
+  setFlagsFromString('--no-opt');
   const { project, problems } = invocation;
   const filter = filterFor(invocation, typed, options);
   const before = readIfPresent(onDisk(project.root, LEDGER_FILE));

@@ -63,8 +63,8 @@ export async function compareLedger(
   for (const key of liveKeys(project).filter((each) => isChosen(filter, each))) {
     if (key.leaf !== focus) project.focusOn((focus = key.leaf));
     const entry = ledger.get(entryKey(key));
-    const now = await entryInTree(project, key, vars, problems);
-    if (!now) continue;
+    const now = await entryInTree(project, key, vars, problems, entry);
+    if (!now || now === entry) continue;
     if (!entry || (entry.unknown !== undefined && now.unknown === undefined)) missing.push(now);
     else if (hasMoved(project, entry, now)) unsettled.push({ entry, now });
   }

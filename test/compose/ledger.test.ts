@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parse, stringify } from 'yaml';
 import { composeLeaf } from '../../src/compose/compose-leaf.js';
-import { backendOf, entryFor } from '../../src/compose/ledger/entry.js';
+import { backendOf, entryFor, fileOfEntry } from '../../src/compose/ledger/entry.js';
 import { parseLedger, printLedger } from '../../src/compose/ledger/file.js';
 import { Diagnostics } from '../../src/diagnostics/diagnostic.js';
 import { textSource } from '../../src/diagnostics/source.js';
@@ -135,4 +135,38 @@ test('a leaf behind a broken order file is not called abandoned', async () => {
   await tree.ok('ledger');
   const { exitCode, all } = await tree.write({ 'build_order.txt': 'app\0\n' }).run('check');
   expect([exitCode, all.includes('abandoned')]).toEqual([1, false]);
+});
+
+async function composed(files, path = 'app') {
+  const view = new Project(project(files).root);
+  return [view, await composeLeaf(view, path, environmentNamed(view.config, 'dev'), {}, new Diagnostics())];
+}
+
+test('a secret that repeats the path of its leaf does not hide the key', async () => {
+  const files = { ...S3, 'database/main.tf': '', 'database/env/default.tfvars': 'secret_name = "database"' };
+  expect(entryFor(...(await composed(files, 'database'))).settings.key).toBe('dev/database');
+});
+
+test('a location whose secret part no leaf supplies is never read as it stands', async () => {
+  const [view, leaf] = await composed(S3);
+  const entry = { leaf: 'old', environment: 'dev', backend: 's3', settings: { bucket: 'b', key: '(sensitive)/old' } };
+  expect(() => backendOf(view, entry, leaf)).toThrow('has a secret value in it');
+  expect(fileOfEntry(view, { ...entry, backend: 'local', settings: { path: '(sensitive).tfstate' } })).toBeUndefined();
+  const http = { ...entry, backend: 'http', settings: { address: 'https://me:(sensitive)@host/a' } };
+  expect(backendOf(view, http, leaf).type).toBe('http');
+});
+
+test('a clone that has not run the prep hook does not take the location for changed', async () => {
+  const tree = project({
+    'env/backend.tf': S3['env/backend.tf'],
+    'env/default.tfbackend': 'bucket = "${var.bucket}"\nkey = "${var.environment}/${var.leaf_path}"\n',
+    'app/env/settings.yaml': 'hooks: [{ before: prep, run: "true" }]\n',
+    'app/env/default.tfvars': 'bucket = "b"',
+  });
+  await tree.ok('ledger');
+  const before = tree.read(LEDGER);
+  tree.remove('app/env/default.tfvars');
+  await tree.ok('ledger --check');
+  await tree.ok('ledger --prune');
+  expect(tree.read(LEDGER)).toBe(before);
 });

@@ -9,7 +9,7 @@ import { hasPrepHooks, settingsFor } from '../../project/settings.js';
 import { holdsTerraform, walkTree } from '../../project/tree.js';
 import { composeLeaf } from '../compose-leaf.js';
 import type { Vars } from '../values/command-line.js';
-import { entryFor, entryKey, identityOfEntry, type LedgerEntry } from './entry.js';
+import { entryFor, entryKey, identityOfEntry, repeatsEntry, UNKNOWN_BACKEND, type LedgerEntry } from './entry.js';
 import { readLedger, type Ledger } from './file.js';
 
 /** The leaves that each named environment lists. */
@@ -26,19 +26,20 @@ export function isLive(project: Project, { leaf, environment }: Pick<LedgerEntry
   return listedByEnvironment(project).get(environment)?.has(leaf) ?? false;
 }
 
-/** Nothing for a leaf with a mistake, which is added to `problems`. */
+/** Nothing for a leaf with a mistake, which is added to `problems`. `recorded` is given back if it still holds. */
 export async function entryInTree(
   project: Project,
   { leaf, environment: name }: Pick<LedgerEntry, 'leaf' | 'environment'>,
   vars: Vars,
   problems: Diagnostics,
+  recorded?: LedgerEntry,
 ): Promise<LedgerEntry | undefined> {
   const environment = environmentNamed(project.config, name);
   const own = new Diagnostics();
   const composed = await composeLeaf(project, leaf, environment, vars, own);
-  if (composed) return entryFor(project, composed);
+  if (composed) return recorded && repeatsEntry(composed.backend, recorded) ? recorded : entryFor(project, composed);
   if (own.attempt(() => hasPrepHooks(settingsFor(project, leaf, environment))))
-    return { leaf, environment: name, backend: 'unknown', unknown: 'its values come from a prep hook' };
+    return { leaf, environment: name, backend: UNKNOWN_BACKEND, unknown: 'its values come from a prep hook' };
   for (const diagnostic of own.all) problems.add(diagnostic);
   return undefined;
 }

@@ -1,5 +1,5 @@
 // Finds the ledger entries that can go, by reading their states.
-import { backendOf, locationOfEntry, type LedgerEntry } from '../../compose/ledger/entry.js';
+import { backendOf, fileOfEntry, type LedgerEntry } from '../../compose/ledger/entry.js';
 import { liveKeys } from '../../compose/ledger/standing.js';
 import { Diagnostics, fail } from '../../diagnostics/diagnostic.js';
 import { isWithin, levelsOf, ROOT } from '../../project/paths.js';
@@ -64,7 +64,7 @@ async function contentOf(
   requestFor: RequestFor,
 ): Promise<Inspected['content']> {
   const read = async (each: LedgerEntry): Promise<string> => {
-    const file = locationOfEntry(project, each)?.file;
+    const file = fileOfEntry(project, each);
     if (file !== undefined) return readIfPresent(file) ?? '';
     if (each.unknown !== undefined) fail({ message: each.unknown, fix: '' });
     return withLender(project, each, requestFor, (leaf) => readStateAt(leaf, backendOf(project, each, leaf.composed)!));

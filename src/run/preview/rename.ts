@@ -1,4 +1,4 @@
-import { entryKey, locationOfEntry } from '../../compose/ledger/entry.js';
+import { entryKey, fileOfEntry } from '../../compose/ledger/entry.js';
 import { readIfPresent } from '../../workdir/disk.js';
 import { holdsState, resourcesIn } from '../../workdir/state-files.js';
 import type { LeafRun } from '../leaf/leaf-run.js';
@@ -10,7 +10,7 @@ export async function renameIn(leaf: LeafRun): Promise<string | undefined> {
   const own = localStateOf(leaf);
   if (own === undefined || holdsState(own)) return undefined;
   const former = (await possibleFormerSelves(leaf)).find((entry) => {
-    const file = locationOfEntry(leaf.project, entry)?.file;
+    const file = fileOfEntry(leaf.project, entry);
     return file === undefined || resourcesIn(readIfPresent(file) ?? '').length > 0;
   });
   return (

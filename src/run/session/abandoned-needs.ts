@@ -2,7 +2,7 @@
 import { composeLeaf } from '../../compose/compose-leaf.js';
 import type { ComposedLeaf } from '../../compose/composed-leaf.js';
 import { inputsOf } from '../../compose/input-environments.js';
-import { entryKey, locationOfEntry, type LedgerEntry } from '../../compose/ledger/entry.js';
+import { entryKey, fileOfEntry, type LedgerEntry } from '../../compose/ledger/entry.js';
 import { abandonedEntry } from '../../compose/ledger/problems.js';
 import { abandonedEntries, abandonedFor, listedByEnvironment } from '../../compose/ledger/standing.js';
 import { identityOf } from '../../compose/state/collisions.js';
@@ -90,7 +90,7 @@ async function isKnownEmpty(
   entry: LedgerEntry,
   connect: Connect | undefined,
 ): Promise<boolean> {
-  const file = locationOfEntry(today, entry)?.file;
+  const file = fileOfEntry(today, entry);
   if (file !== undefined) return hasNoResources(readIfPresent(file) ?? '');
   if (!connect || entry.unknown !== undefined) return false;
   const lender = leaves.all.find(({ composed }) => composed.backend.type === entry.backend) ?? leaves.all[0]!;

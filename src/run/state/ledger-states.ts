@@ -1,5 +1,6 @@
 // Reads the states that the ledger names, with the credentials of a leaf that is connected.
 import { backendOf, entryKey, type LedgerEntry } from '../../compose/ledger/entry.js';
+import { Diagnostics } from '../../diagnostics/diagnostic.js';
 import type { LeafRun } from '../leaf/leaf-run.js';
 import type { Commons } from '../leaf/run.js';
 import { tryReadStateAt } from './transfer.js';
@@ -11,7 +12,7 @@ export async function readEntryState(leaf: LeafRun, entry: LedgerEntry): Promise
   const { commons } = leaf.run;
   if (!statesRead.has(commons)) statesRead.set(commons, new Map());
   const known = statesRead.get(commons)!;
-  const backend = backendOf(leaf.project, entry, leaf.composed);
+  const backend = new Diagnostics().attempt(() => backendOf(leaf.project, entry, leaf.composed));
   const state = known.get(entryKey(entry)) ?? (backend && (await tryReadStateAt(leaf, backend)));
   if (state !== undefined) known.set(entryKey(entry), state);
   return state;
