@@ -2,7 +2,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { entryKey, locationOfEntry } from '../compose/ledger/entry.js';
 import { LEDGER_FILE, readLedger } from '../compose/ledger/file.js';
-import { abandonedEntry, missingEntry, movedEntry } from '../compose/ledger/problems.js';
+import { abandonedEntry, missingEntry, movedEntry, revivedEntry } from '../compose/ledger/problems.js';
 import { liveKeys } from '../compose/ledger/standing.js';
 import { parseVars } from '../compose/values/command-line.js';
 import { fail } from '../diagnostics/diagnostic.js';
@@ -73,9 +73,10 @@ function reportUnsettled({ project, problems }: Invocation, unsettled: readonly 
   }
 }
 
-function check(invocation: Invocation, { missing, unsettled }: LedgerComparison): LedgerChange[] {
+function check(invocation: Invocation, { missing, unsettled, revived }: LedgerComparison): LedgerChange[] {
   for (const entry of new Map(missing.map((each) => [each.leaf, each])).values())
     invocation.problems.error(missingEntry(entry));
+  for (const entry of revived) invocation.problems.error(revivedEntry(entry));
   reportUnsettled(invocation, unsettled, true);
   return missing.map((entry) => ({ action: 'missing', entry }));
 }

@@ -25,6 +25,8 @@ export interface LedgerComparison {
   readonly unsettled: Unsettled[];
   /** Entries whose leaf is gone, but whose state another leaf now uses. */
   readonly inherited: LedgerEntry[];
+  /** Retired entries whose leaf is listed again. */
+  readonly revived: LedgerEntry[];
 }
 
 export interface EntryFilter {
@@ -68,13 +70,17 @@ export async function compareLedger(
     if (!entry || (entry.unknown !== undefined && now.unknown === undefined)) missing.push(now);
     else if (hasMoved(project, entry, now)) unsettled.push({ entry, now });
   }
-  return { missing, unsettled, inherited: gone.filter((entry) => !abandoned.has(entry)) };
+  const revived = [...ledger.values()].filter(
+    (entry) => entry.retired && isChosen(filter, entry) && isLive(project, entry),
+  );
+  return { missing, unsettled, revived, inherited: gone.filter((entry) => !abandoned.has(entry)) };
 }
 
-export function addMissing(project: Project, { missing, inherited }: LedgerComparison): LedgerChange[] {
+export function addMissing(project: Project, { missing, inherited, revived }: LedgerComparison): LedgerChange[] {
   const changes = missing.map((entry): LedgerChange => ({ action: 'added', entry }));
+  for (const entry of revived) changes.push({ action: 'updated', entry, reason: 'it is no longer retired' });
   const change = (entries: Map<string, LedgerEntry>): void => {
-    putEntries(entries, missing);
+    putEntries(entries, [...revived.map((entry) => ({ ...entry, retired: undefined })), ...missing]);
     for (const entry of inherited) {
       const identity = identityOfEntry(project, entry);
       const heir = [...entries.values()].find(

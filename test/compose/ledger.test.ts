@@ -170,3 +170,13 @@ test('a clone that has not run the prep hook does not take the location for chan
   await tree.ok('ledger --prune');
   expect(tree.read(LEDGER)).toBe(before);
 });
+
+test('a retired leaf that is listed again loses its mark', async () => {
+  const tree = project({ 'build_order.txt': 'app\nweb\n', 'app/main.tf': '', 'web/main.tf': '' });
+  await tree.ok('ledger');
+  const before = tree.read(LEDGER);
+  await tree.write({ 'build_order.txt': 'app\n' }).ok('ledger --retire web');
+  await tree.write({ 'build_order.txt': 'app\nweb\n' }).refused('ledger --check');
+  await tree.ok('ledger');
+  expect(tree.read(LEDGER)).toBe(before);
+});

@@ -48,3 +48,13 @@ export function abandonedEntry(project: Project, entry: LedgerEntry): Problem {
     fix: waysToSettle(project, entry),
   };
 }
+
+/** Left as it is, the mark would let a later rename of the leaf through. */
+export function revivedEntry(entry: LedgerEntry): Problem {
+  return {
+    at: entry.at,
+    path: entry.leaf,
+    message: `${entryKey(entry)} is listed again, but the ledger still marks its state as meant to be destroyed.`,
+    fix: 'Run "colonize ledger", and commit the file.',
+  };
+}

@@ -2,7 +2,7 @@
 import type { ComposedLeaf } from '../../compose/composed-leaf.js';
 import { describeEntry, entryFor, entryKey, hasMoved, identityOfEntry } from '../../compose/ledger/entry.js';
 import { readLedger, type Ledger } from '../../compose/ledger/file.js';
-import { abandonedEntry, missingEntry, movedEntry } from '../../compose/ledger/problems.js';
+import { abandonedEntry, missingEntry, movedEntry, revivedEntry } from '../../compose/ledger/problems.js';
 import { abandonedEntries, abandonedFor, entryInTree, isLive } from '../../compose/ledger/standing.js';
 import { shellWord } from '../../compose/shell/quote.js';
 import { claimOf, identityOf } from '../../compose/state/collisions.js';
@@ -41,6 +41,7 @@ export class LedgerCheck {
     const key = { leaf: path, environment: environment.name };
     const then = ledger?.get(entryKey(key));
     if (ledger && !then && problems.attempt(() => isLive(project, key))) problems.warn(missingEntry(key));
+    if (then?.retired && problems.attempt(() => isLive(project, key))) problems.warn(revivedEntry(then));
     // A template that did not run may hold the backend.
     if (!composed || composed.code.skipped.length > 0) return;
     if (!then) return base && this.compareWithBase(base, composed);
