@@ -1,7 +1,8 @@
 // What the `ledger` command does with each of its flags.
+import { setFlagsFromString } from 'node:v8';
 import { entryKey, locationOfEntry } from '../compose/ledger/entry.js';
 import { LEDGER_FILE, readLedger } from '../compose/ledger/file.js';
-import { abandonedEntry, missingEntry, movedEntry } from '../compose/ledger/problems.js';
+import { abandonedEntry, missingEntry, movedEntry, revivedEntry } from '../compose/ledger/problems.js';
 import { liveKeys } from '../compose/ledger/standing.js';
 import { parseVars } from '../compose/values/command-line.js';
 import { fail } from '../diagnostics/diagnostic.js';
@@ -72,9 +73,10 @@ function reportUnsettled({ project, problems }: Invocation, unsettled: readonly 
   }
 }
 
-function check(invocation: Invocation, { missing, unsettled }: LedgerComparison): LedgerChange[] {
+function check(invocation: Invocation, { missing, unsettled, revived }: LedgerComparison): LedgerChange[] {
   for (const entry of new Map(missing.map((each) => [each.leaf, each])).values())
     invocation.problems.error(missingEntry(entry));
+  for (const entry of revived) invocation.problems.error(revivedEntry(entry));
   reportUnsettled(invocation, unsettled, true);
   return missing.map((entry) => ({ action: 'missing', entry }));
 }
@@ -139,6 +141,8 @@ export async function keepLedger(
   typed: readonly string[],
   options: LedgerOptions,
 ): Promise<void> {
+  // The command is over before the optimising compiler pays back its cost.
+  setFlagsFromString('--no-opt');
   const { project, problems } = invocation;
   const filter = filterFor(invocation, typed, options);
   const before = readIfPresent(onDisk(project.root, LEDGER_FILE));
