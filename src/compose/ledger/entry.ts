@@ -130,10 +130,10 @@ export function describeEntry(project: Project, entry: LedgerEntry): string {
   return locationOfEntry(project, entry)?.id ?? `a place in the ${entry.backend} backend that is not known`;
 }
 
-/** Equal for two entries with one state. Nothing where the location is not known. */
+/** Equal for two entries with one state. Nothing where the location, or a secret part of it, is not known. */
 export function identityOfEntry(project: Project, entry: LedgerEntry): string | undefined {
   const location = locationOfEntry(project, entry);
-  return location && identityOf(location);
+  return location && !lacksSecret(location) ? identityOf(location) : undefined;
 }
 
 /** Whether the state is known to be elsewhere now. An entry that knows no location has none to lose. */
@@ -142,5 +142,7 @@ export function hasMoved(project: Project, then: LedgerEntry, now: LedgerEntry):
   if (now.unknown !== undefined) return now.backend !== UNKNOWN_BACKEND && then.backend !== now.backend;
   const placing = ({ leaf, backend, settings, workspace, variables }: LedgerEntry): string =>
     JSON.stringify([leaf, backend, settings, workspace, variables]);
-  return placing(then) !== placing(now) && identityOfEntry(project, then) !== identityOfEntry(project, now);
+  if (placing(then) === placing(now)) return false;
+  const [before, after] = [then, now].map((entry) => locationOfEntry(project, entry));
+  return (before && identityOf(before)) !== (after && identityOf(after));
 }

@@ -42,7 +42,9 @@ async function refuseStateInUse(leaf: LeafRun, entry: LedgerEntry): Promise<void
   );
   const identity = identityOfEntry(project, entry);
   const own = entryKey({ leaf: leaf.path, environment: leaf.environment.name });
-  const user = all.find((other) => entryKey(other) !== own && identityOfEntry(project, other) === identity);
+  const user = all.find(
+    (other) => identity !== undefined && entryKey(other) !== own && identityOfEntry(project, other) === identity,
+  );
   if (user)
     fail({
       message: `${entryKey(user)} still uses the state at ${describeEntry(project, entry)}, so both would manage the same resources.`,
