@@ -118,3 +118,14 @@ export function sopsMarkIn(source: Source): Position | undefined {
   }
   return undefined;
 }
+
+export function refuseSopsContent(source: Source): void {
+  const at = sopsMarkIn(source);
+  if (at)
+    fail({
+      at,
+      concealed: true,
+      message: `${source.path} is encrypted with SOPS, and colonize would take the ciphertext for the values.`,
+      fix: 'Keep encrypted values in a YAML or JSON file that is named like env/prod.sops.yaml.',
+    });
+}

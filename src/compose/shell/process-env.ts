@@ -6,8 +6,8 @@ import type { Folder } from '../../project/folder.js';
 import { layersOf } from '../../project/layers.js';
 import type { Project } from '../../project/project.js';
 import type { ComposedLeaf } from '../composed-leaf.js';
+import { refuseSopsContent } from '../secrets/sops-file.js';
 import { referenceText, VARIABLE_REFERENCE, type Bindings } from '../values/binding.js';
-import { refuseSopsContent } from '../values/sops.js';
 import { asTemplate, filled, piecesOf, referenceTo, settled, shellNamesIn, shellValue } from './references.js';
 
 const UNEXPANDED = /\$(?:[A-Za-z_]|\{(?!\s*var\.|\s*env\.[A-Za-z_]\w*\s*\})\s*[A-Za-z_])/;

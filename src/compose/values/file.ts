@@ -7,8 +7,8 @@ import { printValue } from '../../hcl/print.js';
 import { textOf, type Attribute } from '../../hcl/syntax.js';
 import { describeKind, entriesOf, type Value } from '../../hcl/value.js';
 import { parseYaml } from '../../project/yaml.js';
+import { refuseSopsContent } from '../secrets/sops-file.js';
 import { bind, bindAsWritten, checkVariableName, type Binding } from './binding.js';
-import { refuseSopsContent } from './sops.js';
 
 /** The `name = value` lines of a file in tfvars syntax. */
 export function parseAssignments(source: Source): readonly Attribute[] {

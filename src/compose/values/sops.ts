@@ -1,5 +1,5 @@
 // The names in SOPS files, as values whose content is not known until a run.
-import { Diagnostics, fail } from '../../diagnostics/diagnostic.js';
+import { Diagnostics } from '../../diagnostics/diagnostic.js';
 import type { Source } from '../../diagnostics/source.js';
 import { quote } from '../../hcl/print.js';
 import { stringValue } from '../../hcl/value.js';
@@ -8,7 +8,7 @@ import { envFolders, layersOf } from '../../project/layers.js';
 import type { Project } from '../../project/project.js';
 import type { ComposedLeaf } from '../composed-leaf.js';
 import { MASK } from '../secrets/redactor.js';
-import { parseSopsFile, sopsMarkIn } from '../secrets/sops-file.js';
+import { parseSopsFile } from '../secrets/sops-file.js';
 import { bind, checkVariableName, type Binding } from './binding.js';
 
 const isVariableName = (name: string): boolean =>
@@ -36,15 +36,4 @@ export function warnOfSkippedNames(project: Project, leaf: ComposedLeaf, problem
         fix: 'Rename it if Terraform needs it.',
       });
   }
-}
-
-export function refuseSopsContent(source: Source): void {
-  const at = sopsMarkIn(source);
-  if (at)
-    fail({
-      at,
-      concealed: true,
-      message: `${source.path} is encrypted with SOPS, and colonize would take the ciphertext for the values.`,
-      fix: 'Keep encrypted values in a YAML or JSON file that is named like env/prod.sops.yaml.',
-    });
 }
