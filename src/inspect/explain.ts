@@ -149,21 +149,19 @@ function explainLeaf(project: Project, leaf: ComposedLeaf, name: string | undefi
         ({ name, run, json, sensitive, at }) =>
           [name, { run: masking.text(run), json, sensitive, ...placeAt(at) }] as const,
       ),
-      ...leaf.inputs
-        .filter(wanted)
-        .map(
-          ({ name, path: from, environment: source, output, mock, at }) =>
-            [
-              name,
-              {
-                from,
-                environment: source,
-                output,
-                mock: mock && masking.hidesName(name) ? MASKED : mock,
-                ...placeAt(at),
-              },
-            ] as const,
-        ),
+      ...leaf.inputs.filter(wanted).map(
+        ({ name, path: from, environment: source, output, mock, at }) =>
+          [
+            name,
+            {
+              from,
+              environment: source,
+              output,
+              mock: mock && masking.hidesName(name) ? MASKED : mock,
+              ...placeAt(at),
+            },
+          ] as const,
+      ),
     ]),
     hooks: settings.hooks.map(({ when, run, at }) => ({ when, run: masking.text(run), ...placeAt(at) })),
     ...explainProviders(project, leaf),

@@ -24,7 +24,10 @@ export function warnOfCompetingValues(project: Project, leaf: ComposedLeaf, prob
   const ignored = new Diagnostics();
   for (const file of ignored.attempt(() => selfLoadingFiles(project, path)) ?? []) {
     for (const { name, at } of ignored.attempt(() => project.parsed(file, parseValuesFile)) ?? []) {
-      const rival = values.get(name)?.place ?? inputs.find((input) => input.name === name)?.path ?? fetched.find((each) => each.name === name)?.at.source.path;
+      const rival =
+        values.get(name)?.place ??
+        inputs.find((input) => input.name === name)?.path ??
+        fetched.find((each) => each.name === name)?.at.source.path;
       if (rival === undefined) continue;
       problems.warn({
         at,
