@@ -153,3 +153,14 @@ withEngine('a former state that has gained a resource since it was copied is not
     'updated: it is empty',
   ]);
 });
+
+withEngine('a leaf that was renamed together with its environment is refused, and the advice adopts it', async () => {
+  const tree = project({ ...onSharedDisk(folder()), 'env/prod.tfvars': null });
+  await tree.ok('ledger');
+  await tree.ok('apply --replan -y -e dev');
+  for (const path of ['app', 'env/dev.tfvars']) tree.remove(path);
+  tree.write({ 'build_order.txt': 'site\n', 'site/main.tf': resource('app'), 'env/test.tfvars': '' });
+  const [, advised] = /"colonize (adopt .*?)"/.exec(await tree.refused('plan -e test'));
+  await tree.ok(advised);
+  expect([(await tree.json('plan -e test')).leaves[0].changes.add, entriesOf(tree)]).toEqual([0, ['site test']]);
+});

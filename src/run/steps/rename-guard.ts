@@ -13,11 +13,18 @@ export async function possibleFormerSelves({ run, path, environment: { name } }:
   const { project } = run.request;
   const abandoned = await abandonedFor(project, name);
   if (abandoned.length === 0 || !listedByEnvironment(project).has(name)) return [];
-  return abandoned.filter(({ leaf, environment, retired }) => !retired && (environment === name) !== (leaf === path));
+  const isListed = (leaf: string): boolean => [...listedByEnvironment(project).values()].some((all) => all.has(leaf));
+  // The leaves of an environment that is gone may have been renamed with it.
+  const fits = ({ leaf, environment }: LedgerEntry): boolean =>
+    environment === name ? leaf !== path : leaf === path || !isListed(leaf);
+  return abandoned.filter((entry) => !entry.retired && fits(entry));
 }
 
 export function adoptAdvice(leaf: LeafHandle, entry: LedgerEntry): string {
-  const more = entry.leaf === leaf.path ? ['--from-environment', entry.environment] : ['--from', fullPath(entry.leaf)];
+  const more = [
+    ...(entry.leaf === leaf.path ? [] : ['--from', fullPath(entry.leaf)]),
+    ...(entry.environment === leaf.environment.name ? [] : ['--from-environment', entry.environment]),
+  ];
   return adviceFor(leaf, 'adopt', { more });
 }
 
