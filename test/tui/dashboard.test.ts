@@ -86,17 +86,17 @@ inTerminal('control characters cannot disturb the screen; quitting during an app
 
 inTerminal('a task is cancelled and retried, and SIGTERM restores the terminal', async () => {
   const tree = project({
-    'env/settings.yaml': 'hooks: [{before: [plan], run: "echo $PPID > ../pid; test -e ../go || sleep 60"}]',
+    'env/settings.yaml': 'hooks: [{before: [plan], run: "cp .colonize.lock ../lock; test -e ../go || sleep 60"}]',
   });
   const { keys, shows } = terminal(tree, 'ui', SMALL);
   await shows('not planned');
   keys('p', '6', 'l');
-  await until(() => tree.has('pid'));
+  await until(() => tree.lines('lock').join('').includes('pid'));
   keys('c');
   await shows('1 cancelled');
   tree.write({ go: '' });
   keys('r');
   await shows(/ok +dev app: plan/);
-  process.kill(Number(tree.read('pid')), 'SIGTERM');
+  process.kill(JSON.parse(tree.read('lock')).pid, 'SIGTERM');
   expect(await shows(/exit=130\nicanon/)).not.toContain('environment');
 });
