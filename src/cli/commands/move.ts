@@ -4,7 +4,6 @@ import { fail } from '../../diagnostics/diagnostic.js';
 import { withExactValues } from '../../hcl/json.js';
 import type { Invocation } from '../invocation.js';
 import { define } from '../options.js';
-import { ask } from '../prompt.js';
 
 interface Options {
   readonly accept?: boolean;
@@ -13,6 +12,7 @@ interface Options {
 }
 
 async function confirm(interrupt: AbortSignal): Promise<void> {
+  const { ask } = await import('../prompt.js');
   const question = { message: 'Move it, with these changes? (yes/no)', otherwise: 'Add -y to accept the changes.' };
   if (!/^y(es)?$/i.test(await ask(question, interrupt)))
     fail({

@@ -1,5 +1,4 @@
 // What a SOPS file shows without a key: its names, and whether a value changed.
-import { createHash } from 'node:crypto';
 import { ColonizeError, fail } from '../../diagnostics/diagnostic.js';
 import type { Position, Source } from '../../diagnostics/source.js';
 import { parseJson } from '../../hcl/json.js';
@@ -95,6 +94,8 @@ function withoutLayout(value: Value): unknown {
 }
 
 export function parseSopsFile(source: Source): SopsFile {
+  // Every start loads this file, and few need a module that is so slow to load.
+  const { createHash } = process.getBuiltinModule('node:crypto');
   const entries = [...asAuthored(source, readSopsDocument(source).values)].map(([name, value]) => ({
     name,
     at: value.at ?? { source, offset: 0 },

@@ -9,7 +9,7 @@ import { baseName, onDisk, parentPath, ROOT } from '../../project/paths.js';
 import type { Project } from '../../project/project.js';
 import { bind, override, type Binding, type Bindings } from './binding.js';
 import { parseValuesFile } from './file.js';
-import { isSopsFile, parseSopsValues } from './sops.js';
+import { holdsSopsFiles, isSopsFile, parseSopsValues } from './sops.js';
 
 export interface PlainValues {
   readonly bindings: Map<string, Binding>;
@@ -40,7 +40,9 @@ function valuesAt(project: Project, level: string, environment: Environment, pro
   const bindings = new Map(above?.bindings);
   let mode = above?.mode ?? 0o777;
   const folder = project.envFolder(level);
-  const naming: Naming = (name, isBase) => [...valuesNaming(project.config)(name, isBase), ...sopsNaming(name, isBase)];
+  const plain = valuesNaming(project.config);
+  const naming: Naming =
+    folder && holdsSopsFiles(folder) ? (name, isBase) => [...plain(name, isBase), ...sopsNaming(name, isBase)] : plain;
   for (const { paths } of layersOf(folder ? [folder] : [], environment, naming)) {
     for (const path of paths) {
       problems.attempt(() => {

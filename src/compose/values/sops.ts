@@ -4,6 +4,7 @@ import type { Source } from '../../diagnostics/source.js';
 import { quote } from '../../hcl/print.js';
 import { stringValue } from '../../hcl/value.js';
 import { sopsNaming } from '../../project/file-kinds.js';
+import type { Folder } from '../../project/folder.js';
 import { envFolders, layersOf } from '../../project/layers.js';
 import type { Project } from '../../project/project.js';
 import type { ComposedLeaf } from '../composed-leaf.js';
@@ -16,6 +17,8 @@ const isVariableName = (name: string): boolean =>
 
 export const isSopsFile = (path: string): boolean => /\.sops\.(ya?ml|json)$/.test(path);
 
+export const holdsSopsFiles = ({ entries }: Folder): boolean => entries.some(({ name }) => /\.sops\./i.test(name));
+
 export function parseSopsValues(source: Source): Binding[] {
   return parseSopsFile(source)
     .entries.filter(({ name }) => isVariableName(name))
@@ -24,9 +27,8 @@ export function parseSopsValues(source: Source): Binding[] {
 
 /** Such files are often shared with other tools. */
 export function warnOfSkippedNames(project: Project, leaf: ComposedLeaf, problems: Diagnostics): void {
-  for (const path of layersOf(envFolders(project, leaf.path), leaf.environment, sopsNaming).flatMap(
-    ({ paths }) => paths,
-  )) {
+  const folders = envFolders(project, leaf.path).filter(holdsSopsFiles);
+  for (const path of layersOf(folders, leaf.environment, sopsNaming).flatMap(({ paths }) => paths)) {
     for (const { name, at } of project.parsed(path, parseSopsFile).entries.filter((each) => !isVariableName(each.name)))
       problems.warn({
         at,
