@@ -5,6 +5,7 @@ import type { Config } from '../../project/config.js';
 import { INPUT_OVERRIDE_FILE, INPUT_VALUES_FILE } from '../../project/generated-names.js';
 import type { Input } from '../../project/settings.js';
 import type { ComposedLeaf } from '../composed-leaf.js';
+import { engineText } from '../values/ephemeral.js';
 import { describeFetched, type Fetched } from '../fetched.js';
 import { header } from '../generated-mark.js';
 import { describeSource } from '../input-environments.js';
@@ -35,11 +36,6 @@ function describeOrigin({ input }: Supplied): string {
 const isUnwritten = ({ input, sensitive, mocked }: Supplied): boolean =>
   sensitive || mocked !== false || 'kind' in input;
 
-function takesPlainText({ variables }: ComposedLeaf, { input, value }: Supplied): boolean {
-  const type = variables.described.get(input.name)?.type;
-  return type === 'string' || type === 'number' || type === 'bool' || (type === undefined && value.kind === 'string');
-}
-
 export function inputFiles(config: Config, leaf: ComposedLeaf, values: readonly Supplied[]): GeneratedFile[] {
   const file = (name: string, parts: readonly string[]): GeneratedFile[] =>
     parts.length === 0 ? [] : [{ name, text: `${header(config, name)}\n${layOut(parts.join(''))}`, mode: modeFrom(0) }];
@@ -61,12 +57,6 @@ export function inputFiles(config: Config, leaf: ComposedLeaf, values: readonly 
 export function inputVariables(leaf: ComposedLeaf, values: readonly Supplied[]): Record<string, string> {
   const unwritten = values.filter((entry) => isUnwritten(entry) && entry.value.kind !== 'null');
   return Object.fromEntries(
-    unwritten.map((entry) => {
-      const { input, value } = entry;
-      return [
-        `TF_VAR_${input.name}`,
-        value.kind === 'string' && takesPlainText(leaf, entry) ? value.value : printValue(value, null),
-      ];
-    }),
+    unwritten.map(({ input: { name }, value }) => [`TF_VAR_${name}`, engineText(leaf, { name, value })]),
   );
 }

@@ -8,7 +8,7 @@ import { whyUnknown } from '../../project/environments.js';
 import { baseName, parentPath, resolvePath, ROOT } from '../../project/paths.js';
 import type { Project } from '../../project/project.js';
 import type { Input } from '../../project/settings.js';
-import type { Bindings } from '../values/binding.js';
+import { noValueNamed, type Bindings } from '../values/binding.js';
 
 /** A mistake that a helper notices. The template's line is found from the stack. */
 export class TemplateError extends Error {
@@ -77,7 +77,7 @@ export class Context {
       );
     if (!value)
       throw new TemplateError(
-        `There is no value named "${name}".`,
+        noValueNamed(name),
         `${didYouMean(name, this.values.keys())}Set it in a values file, or test for it with '${name}' in vars.`,
       );
     if (!isComputed(value))

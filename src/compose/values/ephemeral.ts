@@ -47,7 +47,7 @@ export function needsType({ variables }: Declaring, name: string, value: Value):
 }
 
 /** A value as `TF_VAR_name` and `-var` take it. */
-export function engineText({ variables }: Declaring, { name, value }: Binding): string {
+export function engineText({ variables }: Declaring, { name, value }: Pick<Binding, 'name' | 'value'>): string {
   const type = variables.described.get(name)?.type;
   return value.kind === 'string' && type !== 'any' && type !== 'collection' ? value.value : printValue(value, null);
 }
